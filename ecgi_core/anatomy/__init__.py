@@ -1,0 +1,1 @@
+"""Surfaces: their geometry, checks, axes and generated shapes."""

@@ -1,0 +1,35 @@
+"""Differential operators on a triangle mesh, for values that are linear on each triangle."""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
+
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.surface import Mesh
+
+
+def gradient_operator(mesh: Mesh) -> sparse.csr_array:
+    """(3 × triangles) × vertices: the surface gradient per mm, as x, y, z for each triangle in turn."""
+    corners, count = mesh.corners_mm, len(mesh.triangles)
+    opposite = np.roll(corners, -2, axis=1) - np.roll(corners, -1, axis=1)
+    slopes = np.cross(mesh.area_vectors_mm2[:, None], opposite) / (
+        2 * mesh.triangle_areas_mm2[:, None, None] ** 2
+    )
+    rows = np.broadcast_to(np.arange(3 * count).reshape(count, 1, 3), slopes.shape)
+    columns = np.broadcast_to(mesh.triangles[:, :, None], slopes.shape)
+    return sparse.csr_array(
+        (slopes.ravel(), (rows.ravel(), columns.ravel())), shape=(3 * count, len(mesh.vertices_mm))
+    )
+
+
+def stiffness_matrix(mesh: Mesh, triangle_weights: Floats | float = 1.0) -> sparse.csr_array:
+    """The cotangent matrix K: uᵀKu is the integral of the (weighted) squared gradient of u."""
+    gradient = gradient_operator(mesh)
+    weights = sparse.diags_array(np.repeat(mesh.triangle_areas_mm2 * triangle_weights, 3))
+    return sparse.csr_array(gradient.T @ weights @ gradient)
+
+
+def smoothed(mesh: Mesh, values: Floats, length_mm: float) -> Floats:
+    """`values` (vertices, or vertices × N) diffused over about `length_mm`, whatever the mesh's density."""
+    mass = sparse.diags_array(mesh.vertex_areas_mm2)
+    return splu(sparse.csc_array(mass + length_mm**2 * stiffness_matrix(mesh))).solve(mass @ values)

@@ -1,0 +1,55 @@
+"""Evenly sized triangles, from a mesh or from a solid given as a field."""
+
+import warnings
+from collections.abc import Callable
+
+import numpy as np
+
+from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.mend import mended
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.surface import Mesh, Surface
+
+_POINTS_PER_CLUSTER = 12
+_ATTEMPTS = 5
+
+
+def remeshed(mesh: Mesh, vertex_count: int) -> Surface:
+    """A closed mesh's shape with about `vertex_count` evenly spread vertices, all lying on it."""
+    import pyacvd
+    import pyvista
+
+    # pyacvd 0.4 uses a name that pyvista deprecates; a user can do nothing about it.
+    warnings.filterwarnings("ignore", message=".*_connectivity_array")
+    fine = pyvista.PolyData.from_regular_faces(np.array(mesh.vertices_mm), np.array(mesh.triangles))
+    while fine.n_points < _POINTS_PER_CLUSTER * vertex_count:
+        fine = fine.subdivide(1, "linear")
+    clustering = pyacvd.Clustering(fine)
+    problem = ""
+    # Now and then two clusters meet twice and pinch the surface; another count gives other clusters.
+    for attempt in range(_ATTEMPTS):
+        clustering.cluster(vertex_count + 7 * attempt)
+        coarse = clustering.create_mesh(moveclus=False, flipnorm=False)
+        points = nearest_on(mesh, np.asarray(coarse.points, dtype=np.float64)).positions_mm
+        even = mended(Mesh(points, coarse.regular_faces))[0]
+        try:
+            return Surface(even.vertices_mm, even.triangles)
+        except InputError as error:
+            problem = str(error)
+    raise InputError(
+        f"The surface has walls too thin to keep with {vertex_count:,} vertices. Use its outer wall alone.",
+        problem,
+    )
+
+
+def surface_of_solid(
+    field: Callable[[Floats], Floats], low_mm: Floats, high_mm: Floats, step_mm: float, vertex_count: int
+) -> Surface:
+    """The boundary of where `field` (of N × 3 points) is negative, which must lie within the box."""
+    import pyvista
+
+    counts = np.ceil((high_mm - low_mm) / step_mm).astype(int) + 1
+    grid = pyvista.ImageData(dimensions=counts, spacing=(step_mm,) * 3, origin=low_mm)
+    skin = grid.contour([0.0], field(np.asarray(grid.points)), method="flying_edges")
+    return remeshed(mended(Mesh(skin.points, skin.regular_faces))[0], vertex_count)

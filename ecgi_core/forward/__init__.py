@@ -1,0 +1,1 @@
+"""From sources in the heart to potentials on the skin."""

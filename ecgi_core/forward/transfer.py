@@ -1,0 +1,76 @@
+"""Boundary-element models of a homogeneous torso, by linear collocation.
+
+Both matrices reach every torso vertex, so a change of electrodes needs no new solve.
+"""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+
+import numpy as np
+
+from ecgi_core.forward.integrals import layer_matrices
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.surface import Surface
+
+_MATRICES_KEPT = 4
+_kept: OrderedDict[tuple[str, ...], Floats] = OrderedDict()
+_kept_lock = threading.Lock()
+
+
+def transfer_matrix(torso: Surface, heart: Surface, progress: Progress = SILENT) -> Floats:
+    """Torso vertices × heart vertices: the skin's potentials from the heart surface's."""
+    return _remembered((torso.digest, heart.digest), lambda: _solve_transfer(torso, heart, progress))
+
+
+def boundary_response(torso: Surface, skin_rows: Floats, progress: Progress = SILENT) -> Floats:
+    """Rows × torso vertices: what `skin_rows` read on the insulated torso, per unit of the potential
+    that sources inside would give at its vertices in an unbounded medium. Known up to a constant.
+    """
+    # The system ignores a constant potential; adding the mean to every equation pins it down.
+    deflated = _torso_system(torso, progress.part(0, 0.8)) + 1 / len(torso.vertices_mm)
+    return np.linalg.solve(deflated.T, skin_rows.T).T
+
+
+def _torso_system(torso: Surface, progress: Progress) -> Floats:
+    def assemble() -> Floats:
+        double = layer_matrices(torso, torso.vertices_mm, progress).double
+        system: Floats = np.diag(double.sum(axis=1)) - double
+        return system
+
+    return _remembered((torso.digest,), assemble)
+
+
+def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Floats:
+    torso_system = _torso_system(torso, progress.part(0, 0.25))
+    torso_at_heart = layer_matrices(torso, heart.vertices_mm, progress.part(0.25, 0.45)).double
+    heart_at_torso = layer_matrices(heart, torso.vertices_mm, progress.part(0.45, 0.65))
+    heart_at_heart = layer_matrices(heart, heart.vertices_mm, progress.part(0.65, 0.85))
+    # The diagonals follow from the row sums: a constant potential must solve both equations.
+    heart_system = heart_at_heart.double + np.diag(
+        torso_at_heart.sum(axis=1) - heart_at_heart.double.sum(axis=1)
+    )
+    torso_system = torso_system - np.diag(heart_at_torso.double.sum(axis=1))
+
+    # The equation on the heart gives the current through it, which leaves the equation on the torso.
+    progress.report(0.85)
+    via_current = np.linalg.solve(heart_at_heart.single.T, heart_at_torso.single.T).T
+    progress.report(0.92)
+    return np.linalg.solve(
+        torso_system + via_current @ torso_at_heart, via_current @ heart_system - heart_at_torso.double
+    )
+
+
+def _remembered(key: tuple[str, ...], compute: Callable[[], Floats]) -> Floats:
+    with _kept_lock:
+        if key in _kept:
+            _kept.move_to_end(key)
+            return _kept[key]
+    matrix = compute()
+    matrix.flags.writeable = False
+    with _kept_lock:
+        _kept[key] = matrix
+        while len(_kept) > _MATRICES_KEPT:
+            _kept.popitem(last=False)
+    return matrix

@@ -1,0 +1,1 @@
+"""From potentials at the electrodes to sources in the heart."""

@@ -1,0 +1,152 @@
+"""The regularised moving dipole (Kramm 2020), in the bounded torso.
+
+Each frame minimises |measured − modelled|² + α (|position − centre|² / R² + |moment|² / M²), where R is
+the heart's radius and M the moment at the R peak. The moment is linear, so a grid search over position
+finds the basin, and damped Gauss-Newton steps then refine all frames together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgi_core.anatomy.locate import blocks, contains, distances_to
+from ecgi_core.anatomy.shapes import convex_hull, equivalent_radius_mm, solid_centre
+from ecgi_core.forward.dipole import DipoleModel
+from ecgi_core.inverse.problem import Problem
+from ecgi_core.model.arrays import Floats, row_dots
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.results import DipoleTrack, Settings
+
+# α, as a share of the leads' energy at the R peak. A dipole one radius off centre must explain this much
+# more: a negligible bias at the peak, and decisive where the signal is under a twentieth of it.
+PENALTY_SHARE = 0.002
+_SEARCH_RADII = 1.6
+_GRID_STEPS_PER_RADIUS = 5
+_SKIN_CLEARANCE_MM = 12.0
+_BASELINE_MS = 12.0
+_MOST_STEPS = 20
+_SETTLED_MM = 0.02
+
+
+@dataclass(frozen=True)
+class _Objective:
+    model: DipoleModel
+    centre_mm: Floats
+    position_penalty: float
+    moment_penalty: float
+
+    def normal_matrices(self, fields: Floats) -> Floats:
+        return fields @ fields.transpose(0, 2, 1) + self.moment_penalty * np.eye(3)
+
+    def position_cost(self, positions_mm: Floats) -> Floats:
+        offsets = positions_mm - self.centre_mm
+        return self.position_penalty * row_dots(offsets, offsets)
+
+    def evaluate(self, positions_mm: Floats, leads: Floats) -> tuple[Floats, Floats, Floats]:
+        """The lead fields, best moments and costs at one position for each row of `leads`."""
+        fields = self.model.lead_fields(positions_mm)
+        drive = fields @ leads[..., None]
+        moments = np.linalg.solve(self.normal_matrices(fields), drive)[..., 0]
+        costs = row_dots(leads, leads) - row_dots(moments, drive[..., 0]) + self.position_cost(positions_mm)
+        return fields, moments, costs
+
+
+def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT) -> DipoleTrack:
+    frames = problem.frames(settings.window)
+    leads = (problem.centred_mv - _baseline_mv(problem)[:, None]).T
+    model = DipoleModel.of(
+        problem.torso, problem.mixing.toarray(), progress.part(0, 0.3, "Modelling the torso")
+    )
+    progress.report(0.3, "Fitting the dipole")
+
+    hull = convex_hull(problem.heart.vertices_mm)
+    centre, radius = solid_centre(hull), equivalent_radius_mm(hull)
+    grid = _search_grid(problem, centre, radius)
+    grid_fields = np.vstack(
+        [model.lead_fields(grid[block]) for block in blocks(len(grid), 3 * len(model.response))]
+    )
+
+    qrs = leads[problem.waves.qrs.frames(problem.time_ms)]
+    peak = qrs[[row_dots(qrs, qrs).argmax()]]
+    alpha = PENALTY_SHARE * float((peak**2).sum())
+    # M comes from a fit of the peak whose moment is held only just enough to keep the system regular.
+    loose = _Objective(model, centre, alpha / radius**2, 1e-9 * float((grid_fields**2).mean()))
+    peak_moment = loose.evaluate(grid[_search(loose, grid, grid_fields, peak)], peak)[1]
+    objective = _Objective(model, centre, alpha / radius**2, alpha / float((peak_moment**2).sum()))
+
+    leads = leads[frames]
+    positions, moments, fit = np.empty((len(leads), 3)), np.empty((len(leads), 3)), np.empty(len(leads))
+    for block in blocks(len(leads), 3 * len(model.response)):
+        progress.report(0.4 + 0.6 * block.start / len(leads), "Fitting the dipole")
+        start = grid[_search(objective, grid, grid_fields, leads[block])]
+        positions[block] = _refine(objective, start, leads[block], radius / _GRID_STEPS_PER_RADIUS)
+        fields, moments[block], _ = objective.evaluate(positions[block], leads[block])
+        residual = leads[block] - (moments[block, None] @ fields)[:, 0]
+        energy = row_dots(leads[block], leads[block])
+        fit[block] = (energy - row_dots(residual, residual)) / np.maximum(energy, 1e-30)
+    return DipoleTrack(problem.time_ms[frames], positions, moments, fit)
+
+
+def _baseline_mv(problem: Problem) -> Floats:
+    """Each lead's level just before the QRS and its pacing spike; zero if the beat starts too late for that."""
+    stop_ms = problem.waves.qrs.start_ms
+    for spike in reversed(problem.waves.spikes):
+        if spike.start_ms < stop_ms and spike.stop_ms > stop_ms - _BASELINE_MS:
+            stop_ms = spike.start_ms
+    before = (problem.time_ms >= stop_ms - _BASELINE_MS) & (problem.time_ms < stop_ms)
+    if stop_ms < _BASELINE_MS or not before.any():
+        return np.zeros(len(problem.signals_mv))
+    level: Floats = problem.centred_mv[:, before].mean(axis=1)
+    return level
+
+
+def _search_grid(problem: Problem, centre_mm: Floats, radius_mm: float) -> Floats:
+    """A ball of positions around the heart, clear of the skin, where the boundary elements fail."""
+    reach = int(_SEARCH_RADII * _GRID_STEPS_PER_RADIUS)
+    steps = np.indices((2 * reach + 1,) * 3).reshape(3, -1).T - reach
+    grid = centre_mm + steps[(steps**2).sum(axis=1) <= reach**2] * (radius_mm / _GRID_STEPS_PER_RADIUS)
+    grid = grid[contains(problem.torso, grid)]
+    depth = distances_to(problem.torso, grid)
+    clear: Floats = grid[depth >= min(_SKIN_CLEARANCE_MM + radius_mm / _GRID_STEPS_PER_RADIUS, depth.max())]
+    return clear
+
+
+def _search(objective: _Objective, grid: Floats, fields: Floats, leads: Floats) -> list[int]:
+    """The best grid point for each row of `leads`."""
+    whitening = np.linalg.inv(np.linalg.cholesky(objective.normal_matrices(fields)))
+    drives = (fields.reshape(-1, leads.shape[1]) @ leads.T).reshape(len(grid), 3, -1)
+    explained = ((whitening @ drives) ** 2).sum(axis=1)
+    return list((objective.position_cost(grid)[:, None] - explained).argmin(axis=0))
+
+
+def _refine(objective: _Objective, start_mm: Floats, leads: Floats, cell_mm: float) -> Floats:
+    """Descend from each start, staying within a cell or so of it, and so inside the torso."""
+    positions = start_mm.copy()
+    fields, moments, costs = objective.evaluate(positions, leads)
+    penalties = np.repeat([objective.position_penalty, objective.moment_penalty], 3)
+    stride = np.ones(len(leads))
+    active = np.arange(len(leads))
+    for _ in range(_MOST_STEPS):
+        jacobian = np.hstack([objective.model.slopes(positions[active], moments[active]), fields[active]])
+        residual = leads[active] - (moments[active, None] @ fields[active])[:, 0]
+        held = np.hstack([positions[active] - objective.centre_mm, moments[active]])
+        downhill = jacobian @ residual[..., None] - (penalties * held)[..., None]
+        step = np.linalg.solve(jacobian @ jacobian.transpose(0, 2, 1) + np.diag(penalties), downhill)[
+            :, :3, 0
+        ]
+
+        away = positions[active] + stride[active, None] * step - start_mm[active]
+        away *= 1.5 * cell_mm / np.maximum(np.linalg.norm(away, axis=1, keepdims=True), 1.5 * cell_mm)
+        trial = start_mm[active] + away
+        moved = np.linalg.norm(trial - positions[active], axis=1)
+        trial_fields, trial_moments, trial_costs = objective.evaluate(trial, leads[active])
+
+        better = trial_costs <= costs[active]
+        kept = active[better]
+        positions[kept], costs[kept] = trial[better], trial_costs[better]
+        fields[kept], moments[kept] = trial_fields[better], trial_moments[better]
+        stride[active[~better]] /= 3
+        active = active[moved > _SETTLED_MM]
+        if not len(active):
+            break
+    return positions

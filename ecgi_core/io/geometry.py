@@ -1,0 +1,67 @@
+"""Geometry as a file has it, and its conversion to millimetres in LPS."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ecgi_core.io.frames import axes_matrix
+from ecgi_core.io.reading import ReadOptions, Remarks
+from ecgi_core.io.units import millimetres_per
+from ecgi_core.model.arrays import Floats, Indices
+from ecgi_core.model.errors import InputError
+
+SHORTEST_MM = {"torso": 180.0, "electrodes": 80.0, "heart": 30.0}
+"""Anything shorter is not in millimetres."""
+
+
+@dataclass(frozen=True, eq=False)
+class RawGeometry:
+    """Points (N × 3) with triangles from 0 for a mesh, or with names for electrodes."""
+
+    points: Floats
+    triangles: Indices | None = None
+    names: tuple[str, ...] | None = None
+    length_unit: str | None = None
+    axes: str | None = None
+    """Like `length_unit`, only where the file or its format states it."""
+
+
+def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> Floats:
+    if len(raw.points) == 0:
+        raise InputError("The file holds no points. It may be cut short.")
+    if not np.isfinite(raw.points).all():
+        raise InputError("Some coordinates are not numbers.")
+    axes = (raw.axes or options.axes or "LPS").upper()
+    if raw.axes and options.axes and options.axes.upper() != axes:
+        remarks.note(f"The file's own axes ({axes}) were used, not {options.axes}.")
+    elif axes != "LPS":
+        remarks.note(f"Turned from {axes} axes to LPS.")
+    elif not (raw.axes or options.axes):
+        remarks.note("No axes are stated: taken as x left, y back, z up (--axes).")
+    return _scale_to_mm(raw, role, options, remarks) * raw.points @ axes_matrix(axes)
+
+
+def _scale_to_mm(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> float:
+    length = float(np.ptp(raw.points, axis=0).max())
+    shortest = SHORTEST_MM[role] if len(raw.points) > 3 else 0.0
+    given = millimetres_per(options.length_unit or "")
+    stated = millimetres_per(raw.length_unit or "")
+    if raw.length_unit and stated is None and given is None:
+        raise InputError(f"“{raw.length_unit}” is not a known unit of length. Give it with --length-unit.")
+    if stated and (stated * length >= shortest or given is None):
+        if given not in (None, stated):
+            remarks.note(f"The file's own unit ({raw.length_unit}) was used, not {options.length_unit}.")
+        if stated * length >= shortest:
+            return stated
+    elif given:
+        return given
+    elif length >= shortest:
+        remarks.note("No length unit is stated: taken as mm (--length-unit).")
+        return 1.0
+    guess, scale = ("cm", 10.0) if 10 * length >= shortest else ("m", 1000.0)
+    remarks.doubt(
+        "length_unit",
+        guess,
+        f"It is {length:.3g} units across, too small to be in {raw.length_unit or 'mm'}.",
+    )
+    return scale

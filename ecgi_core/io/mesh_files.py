@@ -1,0 +1,145 @@
+"""PLY, STL, VTK and VTP through VTK's readers, and OBJ."""
+
+import re
+import struct
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ecgi_core.io.geometry import RawGeometry
+from ecgi_core.io.reading import Remarks
+from ecgi_core.io.text import read_lines
+from ecgi_core.model.errors import InputError
+
+_HEAD_BYTES = 8192
+_PLY_BYTES = {"char": 1, "uchar": 1, "short": 2, "ushort": 2, "int": 4, "uint": 4, "float": 4, "double": 8}
+_CUT_SHORT = "The file is cut short or damaged"
+
+
+def _stated_axes(path: Path) -> str | None:
+    """3D Slicer names the frame in a comment, or in a VTP's field data."""
+    with path.open("rb") as file:
+        found = re.search(rb"SPACE=(RAS|LPS)", file.read(_HEAD_BYTES))
+    return found[1].decode() if found else None
+
+
+def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
+    """Read here because VTK's reader repeats and reorders vertices that carry normals."""
+    points: list[list[float]] = []
+    triangles: list[tuple[int, int, int]] = []
+    for number, line in enumerate(read_lines(path, remarks), 1):
+        keyword, *fields = line.partition("#")[0].split() or [""]
+        try:
+            if keyword in ("v", "f") and len(fields) < 3:
+                raise ValueError("fewer than three values")
+            if keyword == "v":
+                points.append([float(field) for field in fields[:3]])
+            elif keyword == "f":
+                indices = [int(field.partition("/")[0]) for field in fields]
+                ring = [index + len(points) if index < 0 else index - 1 for index in indices]
+                triangles += [(ring[0], ring[at], ring[at + 1]) for at in range(1, len(ring) - 1)]
+        except ValueError as error:
+            raise InputError(f"{_CUT_SHORT}: line {number} is “{line.strip()[:60]}”.", str(error)) from error
+    return RawGeometry(
+        np.array(points).reshape(-1, 3),
+        np.array(triangles, dtype=np.int64).reshape(-1, 3),
+        axes=_stated_axes(path),
+    )
+
+
+def read_ply(path: Path, remarks: Remarks) -> RawGeometry:
+    from vtkmodules.vtkIOPLY import vtkPLYReader
+
+    _check_ply_length(path.read_bytes())
+    return _read_with_vtk(vtkPLYReader(), path)
+
+
+def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
+    from vtkmodules.vtkIOGeometry import vtkSTLReader
+
+    raw = path.read_bytes()
+    count = struct.unpack_from("<I", raw, 80)[0] if len(raw) >= 84 else 0
+    is_text = raw.lstrip()[:5].lower() == b"solid" and b"\x00" not in raw[:_HEAD_BYTES]
+    if b"endsolid" not in raw[-1024:].lower() if is_text else len(raw) < 84 + 50 * max(count, 1):
+        raise InputError(f"{_CUT_SHORT}: it ends before its last triangle.")
+    return _read_with_vtk(vtkSTLReader(), path)
+
+
+def read_vtp(path: Path, remarks: Remarks) -> RawGeometry:
+    from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+    if b"</VTKFile>" not in path.read_bytes()[-1024:]:
+        raise InputError(f"{_CUT_SHORT}: it has no closing tag.")
+    return _read_with_vtk(vtkXMLPolyDataReader(), path)
+
+
+def read_legacy_vtk(path: Path, remarks: Remarks) -> RawGeometry:
+    from vtkmodules.vtkIOLegacy import vtkDataSetReader
+
+    return _read_with_vtk(vtkDataSetReader(), path)
+
+
+def _check_ply_length(raw: bytes) -> None:
+    """VTK's reader fills what a short file lacks with zeros, or crashes on it."""
+    header, found, body = raw.partition(b"end_header")
+    if not raw.startswith(b"ply") or not found:
+        raise InputError(f"{_CUT_SHORT}: it has no complete PLY header.")
+    is_text = b"format ascii" in header
+    needed = count = 0
+    for words in (line.split() for line in header.decode("latin-1").splitlines()):
+        if words[:1] == ["element"] and len(words) == 3 and words[2].isdecimal():
+            count = int(words[2])
+        elif words[:1] == ["property"] and len(words) > 2:
+            types = [words[2], *words[3:4] * 3] if words[1] == "list" else [words[1]]
+            needed += count * sum(1 if is_text else _ply_bytes(name) for name in types)
+    present = len(body.split()) if is_text else len(body) - 1
+    if present < needed:
+        unit = "values" if is_text else "bytes"
+        raise InputError(
+            f"{_CUT_SHORT}: its header promises {needed:,} {unit}, and {max(present, 0):,} follow."
+        )
+
+
+def _ply_bytes(type_name: str) -> int:
+    bits = re.search(r"\d+$", type_name)
+    return int(bits[0]) // 8 if bits else _PLY_BYTES.get(type_name, 1)
+
+
+def _read_with_vtk(reader: Any, path: Path) -> RawGeometry:
+    import pyvista
+
+    reader.SetFileName(str(path))
+    with pyvista.vtk_verbosity("off"), pyvista.VtkErrorCatcher(send_to_logging=False) as complaints:
+        reader.Update()
+    output = reader.GetOutputDataObject(0)
+    if complaints.events or output is None or output.GetNumberOfCells() == 0:
+        details = "\n".join(str(event.alert) for event in complaints.events)
+        raise InputError(f"{_CUT_SHORT}, or holds no surface.", details)
+    data = pyvista.wrap(output)
+    if isinstance(data, pyvista.PolyData):
+        # Triangulating would follow a damaged index out of bounds.
+        if (
+            data.n_faces
+            and not 0 <= data.face_connectivity.min() <= data.face_connectivity.max() < data.n_points
+        ):
+            raise InputError(f"{_CUT_SHORT}: its faces refer to vertices that it does not have.")
+        surface = data
+    else:
+        surface = data.extract_surface(algorithm="dataset_surface")
+        surface = _in_original_order(surface, data)
+    surface = surface.triangulate(pass_verts=False, pass_lines=False)
+    space = data.field_data["SPACE"][0] if "SPACE" in data.field_data else _stated_axes(path)
+    return RawGeometry(
+        np.array(surface.points, dtype=np.float64),
+        np.array(surface.regular_faces, dtype=np.int64).reshape(-1, 3),
+        axes=str(space) if space in ("RAS", "LPS") else None,
+    )
+
+
+def _in_original_order(surface: Any, grid: Any) -> Any:
+    import pyvista
+
+    triangles = surface.triangulate(pass_verts=False, pass_lines=False)
+    original = np.asarray(triangles.point_data["vtkOriginalPointIds"])
+    return pyvista.PolyData.from_regular_faces(grid.points, original[triangles.regular_faces.reshape(-1, 3)])

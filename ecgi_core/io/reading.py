@@ -1,0 +1,83 @@
+"""What a reader is told, and what it reports."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from ecgi_core.io.frames import axes_matrix
+from ecgi_core.io.units import millimetres_per, millivolts_per
+from ecgi_core.model.errors import InputError
+
+Value_co = TypeVar("Value_co", covariant=True)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file may lack. A plausible value that the file states itself is kept."""
+
+    rate_hz: float | None = None
+    unit: str | None = None
+    """Of the signals: V, mV, uV or nV."""
+    length_unit: str | None = None
+    """Of geometry: mm, cm or m."""
+    axes: str | None = None
+    """Where the geometry's x, y and z point, such as LPS or RAS."""
+
+    def __post_init__(self) -> None:
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise InputError(f"The sampling rate must be above zero, not {self.rate_hz:g}.")
+        if self.unit is not None and millivolts_per(self.unit) is None:
+            raise InputError(f"“{self.unit}” is not a unit of voltage. Use V, mV, uV or nV.")
+        if self.length_unit is not None and millimetres_per(self.length_unit) is None:
+            raise InputError(f"“{self.length_unit}” is not a unit of length. Use mm, cm or m.")
+        if self.axes is not None:
+            axes_matrix(self.axes)
+
+
+NO_OPTIONS = ReadOptions()
+FLAGS = {"rate_hz": "--rate", "unit": "--unit", "length_unit": "--length-unit", "axes": "--axes"}
+
+
+@dataclass(frozen=True)
+class Doubt:
+    """A guess that the user must confirm before the file is used."""
+
+    option: str
+    """The field of `ReadOptions` that settles it."""
+    guess: str
+    reason: str
+
+
+@dataclass
+class Remarks:
+    """Gathers what a reader assumed or mended, and what it could only guess."""
+
+    notes: list[str] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def doubt(self, option: str, guess: str, reason: str) -> None:
+        self.doubts.append(Doubt(option, guess, reason))
+
+
+@dataclass(frozen=True)
+class Reading(Generic[Value_co]):
+    """A file's contents, read with the best guess for each doubt."""
+
+    file_name: str
+    value: Value_co
+    notes: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+
+    def settled(self) -> Value_co:
+        """The contents, or an `InputError` that names the flag for each open doubt."""
+        if self.doubts:
+            asks = [
+                f"{doubt.reason} Settle it with {FLAGS[doubt.option]} (best guess: {doubt.guess})."
+                for doubt in self.doubts
+            ]
+            raise InputError(f"{self.file_name}: {' '.join(asks)}")
+        return self.value

@@ -1,0 +1,142 @@
+"""WFDB records: one or several signal files, in one or several segments."""
+
+import shutil
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import groupby
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+
+from ecgi_core.io.channels import RawChannel, assemble_recording
+from ecgi_core.io.reading import ReadOptions, Remarks
+from ecgi_core.io.units import millivolts_per
+from ecgi_core.io.wfdb_header import Header, SignalLine, read_header
+from ecgi_core.model.arrays import Indices
+from ecgi_core.model.errors import InputError, listed
+from ecgi_core.model.signals import Recording
+
+_STORED_BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 32 / 3, 311: 32 / 3}
+# The lowest value of each format marks a missing sample. Format 8 holds differences and has no such mark.
+_SAMPLE_BITS = {**_STORED_BITS, 8: 64, 310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
+_PLAIN_TYPES = {16: "<i2", 32: "<i4", 61: ">i2"}
+_DEFAULT_GAIN = 200.0
+
+
+def read_wfdb(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
+    """`path` is the header."""
+    header = read_header(path, remarks)
+    read = _read_segments if header.segments else _read_signals
+    return assemble_recording(read(header, path.parent, remarks), options, remarks, calibrated=True)
+
+
+def _beside_header(folder: Path, name: str) -> Path:
+    """A header may name the folder that the record was once in; its files lie beside it."""
+    return folder / PureWindowsPath(name).name
+
+
+def _read_signals(header: Header, folder: Path, remarks: Remarks) -> list[RawChannel]:
+    channels, missing = [], {}
+    numbered = [replace(line, name=line.name or str(number)) for number, line in enumerate(header.signals, 1)]
+    for file_name, group in groupby(numbered, lambda line: line.file_name):
+        lines, path = list(group), _beside_header(folder, file_name)
+        if not path.is_file():
+            missing[path.name] = [line.name for line in lines]
+            continue
+        for line, digital in zip(lines, _read_digital(path, lines, header.frame_count), strict=True):
+            if not line.gain:
+                remarks.note("Some signals are not calibrated: WFDB's default of 200 steps a unit was used.")
+            values = (digital - np.float64(line.baseline)) / (line.gain or _DEFAULT_GAIN)
+            values[digital == -(2 ** (int(_SAMPLE_BITS[line.format]) - 1))] = np.nan
+            rate = header.frame_rate_hz and header.frame_rate_hz * line.per_frame
+            channels.append(RawChannel(line.name, values.astype(np.float32), line.unit, rate))
+    if missing and not channels:
+        raise InputError(f"Its signal file {listed(list(missing))} is missing. Keep it beside the header.")
+    for name, lost in missing.items():
+        remarks.note(f"The signal file {name} is missing, so these channels were not read: {listed(lost)}.")
+    if len({round(len(channel.values) / (channel.rate_hz or 1), 6) for channel in channels}) > 1:
+        raise InputError("Its signal files differ in length. One may be cut short.")
+    return channels
+
+
+def _read_digital(path: Path, lines: Sequence[SignalLine], frame_count: int | None) -> Sequence[Indices]:
+    first = lines[0]
+    if first.format not in _SAMPLE_BITS or any(line.format != first.format for line in lines):
+        raise InputError(f"The storage format of {path.name} ({first.format}) is not one of WFDB's.")
+    if first.format in _STORED_BITS:
+        frame_bits = _STORED_BITS[first.format] * sum(line.per_frame for line in lines)
+        present = max(0, int(8 * (path.stat().st_size - first.byte_offset) / frame_bits + 1e-6))
+        if present < (frame_count or 1):
+            promised = (
+                f"of the {frame_count:,} samples that the header promises" if frame_count else "samples"
+            )
+            raise InputError(f"The signal file {path.name} is cut short: it holds {present:,} {promised}.")
+        frame_count = frame_count or present
+        if first.format in _PLAIN_TYPES and all(line.per_frame == 1 and not line.skew for line in lines):
+            flat = np.fromfile(
+                path, _PLAIN_TYPES[first.format], frame_count * len(lines), offset=first.byte_offset
+            )
+            return list(_transposed(flat.reshape(frame_count, -1)))
+    return _decode_with_wfdb(path, lines, frame_count)
+
+
+def _transposed(frames: Indices) -> Indices:
+    """In slabs, which is several times faster than one strided copy."""
+    channels = np.empty(frames.shape[::-1], dtype=frames.dtype)
+    for start in range(0, len(frames), 256):
+        channels[:, start : start + 256] = frames[start : start + 256].T
+    return channels
+
+
+def _decode_with_wfdb(path: Path, lines: Sequence[SignalLine], frame_count: int | None) -> Sequence[Indices]:
+    """wfdb unpacks the samples under a plain header of ours, so it sees no odd name, and no URL."""
+    import wfdb
+
+    text = f"plain {len(lines)} 1000 {frame_count or ''}\n" + "".join(
+        f"plain.dat {line.format}x{line.per_frame}:{line.skew}+{line.byte_offset} 1 0 0 {line.initial} 0 0 s{number}\n"
+        for number, line in enumerate(lines)
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "plain.hea").write_text(text, encoding="ascii")
+        shutil.copyfile(path, Path(folder, "plain.dat"))
+        try:
+            record = wfdb.rdrecord(
+                str(Path(folder, "plain")), physical=False, smooth_frames=False, return_res=32
+            )
+        except Exception as error:
+            raise InputError(f"The signal file {path.name} is damaged or cut short.", repr(error)) from error
+    return list(record.e_d_signal)
+
+
+def _read_segments(header: Header, folder: Path, remarks: Remarks) -> list[RawChannel]:
+    """Each segment's channels joined by name, with NaN where a segment lacks one."""
+    if not header.frame_rate_hz:
+        raise InputError("A record in segments must state its sampling rate.")
+    total = sum(length for _, length in header.segments)
+    joined: dict[tuple[str, int], RawChannel] = {}
+    start = 0
+    for name, length in header.segments:
+        if name != "~" and length > 0:
+            path = _beside_header(folder, f"{name}.hea")
+            if not path.is_file():
+                raise InputError(f"The header of its segment {name} is missing.")
+            segment = replace(
+                read_header(path, remarks), frame_rate_hz=header.frame_rate_hz, frame_count=length
+            )
+            channels = _read_signals(segment, folder, remarks)
+            for position, channel in enumerate(channels):
+                per_frame = len(channel.values) // length
+                key = (channel.name, sum(other.name == channel.name for other in channels[:position]))
+                if key not in joined:
+                    joined[key] = replace(
+                        channel, values=np.full(total * per_frame, np.nan, dtype=np.float32)
+                    )
+                whole = joined[key]
+                if channel.rate_hz != whole.rate_hz:
+                    raise InputError(f"The channel {channel.name} changes its rate between segments.")
+                scale = (millivolts_per(channel.unit or "") or 1) / (millivolts_per(whole.unit or "") or 1)
+                whole.values[start * per_frame : (start + length) * per_frame] = scale * channel.values
+        start += length
+    remarks.note(f"Joined from {len(header.segments)} segments.")
+    return list(joined.values())

@@ -1,0 +1,1 @@
+"""What is drawn from potentials: torso maps, the projection, activation and recovery."""

@@ -1,0 +1,118 @@
+"""An equal-area flat map of the heart's outer surface, about its long axis.
+
+Seen from the centre, each point has a colatitude from the base and a longitude from the left ventricle's
+lateral wall. Both are replaced by the share of the heart's own area that lies before them, and those
+shares are laid on Mollweide's ellipse: equal areas of heart take equal areas of map, whatever its shape.
+The map is seen from outside with the base up, so the anterior wall is to the left of the middle.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.integrate import cumulative_trapezoid
+from scipy.interpolate import RegularGridInterpolator
+
+from ecgi_core.anatomy.locate import MeshPoints, blocks, nearest_on
+from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
+from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.surface import Mesh, Surface
+
+_COLATITUDES = np.linspace(0, np.pi, 61)
+_LONGITUDES = np.linspace(-np.pi, np.pi, 121)
+# A ray that meets the wall deeper than this share of the way to the hull has gone down a valve opening.
+_OPENING_DEPTH = 0.6
+_GRAZING_COSINE = 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """A grid of colatitudes × longitudes over the heart. The map spans ±2 across and ±1 upward."""
+
+    axes: HeartAxes
+    grid_xy: Floats
+    """Rows × columns × 2."""
+    mixing: sparse.csr_array
+    """Grid points × heart vertices."""
+    area_shares: Floats
+    """Rows × columns × 2: the share of area above each point's row, and left of it within that row."""
+
+    def sample(self, values: Floats) -> Floats:
+        """One value a heart vertex, as rows × columns."""
+        sampled: Floats = self.mixing @ values
+        return sampled.reshape(self.grid_xy.shape[:2])
+
+    def at_angles(self, colatitude: Floats, longitude: Floats) -> Floats:
+        """Map positions (… × 2) of directions, in radians."""
+        shares = RegularGridInterpolator((_COLATITUDES, _LONGITUDES), self.area_shares)
+        return _mollweide(shares(np.stack(np.broadcast_arrays(colatitude, longitude), axis=-1)))
+
+    def of_points(self, points_mm: Floats) -> Floats:
+        """Map positions (N × 2) of points on the heart."""
+        return self.at_angles(*heart_angles(self.axes, points_mm))
+
+
+def heart_angles(axes: HeartAxes, points_mm: Floats) -> tuple[Floats, Floats]:
+    """Colatitude (0 at the base, π at the apex) and longitude (negative toward the anterior wall)."""
+    lateral, anterior, apex = axes.basis @ (points_mm - axes.centre_mm).T
+    return np.arctan2(np.hypot(lateral, anterior), -apex), np.arctan2(-anterior, lateral)
+
+
+def project_heart(heart: Surface, axes: HeartAxes) -> Projection:
+    colatitude, longitude = np.meshgrid(_COLATITUDES, _LONGITUDES, indexing="ij")
+    ring = np.sin(colatitude)
+    local = np.stack([ring * np.cos(longitude), -ring * np.sin(longitude), -np.cos(colatitude)], axis=-1)
+    points, density = _outer_wall(heart, axes.centre_mm, local.reshape(-1, 3) @ axes.basis)
+
+    along_rows = cumulative_trapezoid(density.reshape(ring.shape), axis=1, initial=0)
+    above = cumulative_trapezoid(along_rows[:, -1] * np.sin(_COLATITUDES), initial=0)
+    # Counted from the lateral wall, so that it stays in the middle; the seam then wanders a little
+    # along the outline's two sides, by as much on one as on the other.
+    left = (along_rows - along_rows[:, [len(_LONGITUDES) // 2]]) / along_rows[:, -1:] + 0.5
+    shares = np.stack(np.broadcast_arrays(above[:, None] / above[-1], left), axis=-1)
+    return Projection(axes, _mollweide(shares), points.mixing, shares)
+
+
+def _mollweide(shares: Floats) -> Floats:
+    angles = np.linspace(-np.pi / 2, np.pi / 2, 721)
+    angle = np.interp(1 - 2 * shares[..., 0], (2 * angles + np.sin(2 * angles)) / np.pi, angles)
+    return np.stack([4 * (shares[..., 1] - 0.5) * np.cos(angle), np.sin(angle)], axis=-1)
+
+
+def _outer_wall(heart: Surface, centre_mm: Floats, directions: Floats) -> tuple[MeshPoints, Floats]:
+    """Where each ray last leaves the heart, and the area there per unit of solid angle."""
+    hull = convex_hull(heart.vertices_mm)
+    _, hull_triangles, _, hull_reach = _last_exits(hull, centre_mm, directions)
+    hit, triangles, weights, reach = _last_exits(heart, centre_mm, directions)
+    normals = unit_vectors(heart.area_vectors_mm2)[triangles]
+
+    opening = ~hit | (reach < _OPENING_DEPTH * hull_reach)
+    if opening.any():
+        rim = nearest_on(heart, centre_mm + directions[opening] * hull_reach[opening, None])
+        triangles[opening], weights[opening], reach[opening] = rim.triangles, rim.weights, hull_reach[opening]
+        normals[opening] = unit_vectors(hull.area_vectors_mm2)[hull_triangles[opening]]
+    density = reach**2 / np.maximum(row_dots(normals, directions), _GRAZING_COSINE)
+    return MeshPoints(heart, triangles, weights), density
+
+
+def _last_exits(mesh: Mesh, centre_mm: Floats, directions: Floats) -> tuple[Mask, Indices, Floats, Floats]:
+    """For rays from one point: whether each hits, and its farthest triangle, weights and distance."""
+    corners = mesh.corners_mm - centre_mm
+    sides = np.cross(np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1))
+    volumes = row_dots(corners[:, 0], sides[:, 0])
+    leaving = np.flatnonzero(volumes > 0)
+    # A ray passes through a triangle when it is a positive mix of its corners.
+    duals = np.ascontiguousarray((sides[leaving] / volumes[leaving, None, None]).transpose(1, 2, 0))
+
+    triangles, weights = np.zeros(len(directions), dtype=np.int64), np.zeros((len(directions), 3))
+    reach = np.zeros(len(directions))
+    for block in blocks(len(directions), 3 * len(leaving)):
+        mixes = directions[block] @ duals
+        ray, face = np.nonzero((mixes >= -1e-9).all(axis=0))
+        found = mixes[:, ray, face].T
+        nearest_first = np.argsort(-found.sum(axis=1))
+        ray, face, found = ray[nearest_first] + block.start, face[nearest_first], found[nearest_first]
+        reach[ray] = 1 / found.sum(axis=1)
+        triangles[ray], weights[ray] = leaving[face], found / found.sum(axis=1, keepdims=True)
+    return reach > 0, triangles, weights, reach

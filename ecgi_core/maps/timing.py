@@ -1,0 +1,68 @@
+"""Activation and recovery times from unipolar electrograms, and the origin of a beat."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.operators import smoothed
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.signals import Span
+from ecgi_core.model.surface import Surface
+from ecgi_core.model.topology import label_components, unique_edges
+
+SMOOTHING_MM = 10.0
+_DOWNSLOPE_MS = 2.0
+_UPSLOPE_MS = 8.0
+_SLOPE_POWER = 3
+_ORIGIN_WITHIN_MS = 4.0
+_FEWEST_FRAMES = 3
+
+
+def activation_times(heart: Surface, potentials_mv: Floats, time_ms: Floats, search: Span) -> Floats:
+    """When each vertex's electrogram (vertices × frames) falls most steeply within `search`."""
+    return _steepest_rise(heart, -potentials_mv, time_ms, search, _DOWNSLOPE_MS)
+
+
+def recovery_times(heart: Surface, potentials_mv: Floats, time_ms: Floats, t_wave: Span | None) -> Floats:
+    """When each electrogram rises most steeply within the T wave; NaN unless the frames cover that."""
+    step_ms = time_ms[1] - time_ms[0]
+    if t_wave is None or t_wave.start_ms < time_ms[0] - step_ms or t_wave.stop_ms > time_ms[-1] + 2 * step_ms:
+        return np.full(len(potentials_mv), np.nan)
+    return _steepest_rise(heart, potentials_mv, time_ms, t_wave, _UPSLOPE_MS)
+
+
+def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span, width_ms: float) -> Floats:
+    """The centroid in time of a power of the slope, smoothed over the surface.
+
+    A reconstructed electrogram blends distant wavefronts. The single steepest sample jumps between them
+    from one vertex to the next and draws false lines of block; the centroid moves gradually.
+    """
+    frames = search.frames(time_ms)
+    times = np.full(len(values), np.nan)
+    if frames.stop - frames.start < _FEWEST_FRAMES:
+        return times
+    width = max(width_ms / (time_ms[1] - time_ms[0]), 0.5)
+    slopes = gaussian_filter1d(values[:, frames].astype(np.float64), width, axis=1, order=1, mode="nearest")
+    steepest = slopes.max(axis=1)
+    rises = steepest > 1e-9 * np.abs(values[:, frames]).max()
+    if not rises.any():
+        return times
+    weights = (np.maximum(slopes[rises], 0) / steepest[rises, None]) ** _SLOPE_POWER
+    known = np.zeros((len(values), 2))
+    known[rises] = np.column_stack([weights @ time_ms[frames] / weights.sum(axis=1), np.ones(len(weights))])
+    total, share = smoothed(heart, known, SMOOTHING_MM)[rises].T
+    times[rises] = np.clip(total / share, time_ms[frames][0], time_ms[frames][-1])
+    return times
+
+
+def origin_of(heart: Surface, activation_ms: Floats) -> Floats:
+    """The middle of the earliest patch, as a point on the surface; NaN if no time was measured."""
+    if np.isnan(activation_ms).all():
+        return np.full(3, np.nan)
+    lead_ms = np.nan_to_num(np.nanmin(activation_ms) + _ORIGIN_WITHIN_MS - activation_ms).clip(min=0)
+    edges = unique_edges(heart.triangles)[0]
+    patches = label_components(edges[(lead_ms[edges] > 0).all(axis=1)], len(lead_ms))
+    weights = lead_ms * heart.vertex_areas_mm2 * (patches == patches[lead_ms.argmax()])
+    middle = np.average(heart.vertices_mm, axis=0, weights=weights)
+    origin: Floats = nearest_on(heart, middle[None]).positions_mm[0]
+    return origin

@@ -1,0 +1,1 @@
+"""Immutable values shared by every layer. Millimetres, milliseconds, millivolts; LPS frame."""

@@ -1,0 +1,1 @@
+"""From a recording to a beat with its wave boundaries."""

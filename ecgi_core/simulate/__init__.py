@@ -1,0 +1,1 @@
+"""Simulated recordings, made with a model that no inverse method uses."""

@@ -1,0 +1,73 @@
+"""The generated ventricles as a lattice of excitable cells that fills their walls."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import dijkstra, laplacian
+from scipy.spatial import KDTree
+from scipy.special import expit
+
+from ecgi_core.anatomy.generated import HEART_AXES, muscle_field
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.topology import label_components
+
+CELL_MM = 2.8
+MUSCLE_SPEED_MM_MS = 0.85
+_AMPLITUDE_MV = 100.0
+_UPSTROKE_MS = 1.5
+_REPOLARISATION_MS = 22.0
+_LONGEST_ACTION_MS = 270.0
+# Muscle that is excited late recovers sooner, which narrows the T wave.
+_SHORTENING = 0.35
+# Gives a QRS of 1 to 3 mV on the chest.
+_INTRACELLULAR_S_M = 0.11
+
+
+@dataclass(frozen=True, eq=False)
+class Ventricles:
+    cells_mm: Floats
+    paths_mm: sparse.csr_array
+    """Distances between cells up to a knight's move apart, along which the wavefront travels."""
+    contacts: sparse.csr_array
+    """The graph Laplacian of cells that share a face, through which current flows."""
+
+    def nearest_cells(self, points_mm: Floats) -> tuple[Floats, list[int]]:
+        distances, cells = KDTree(self.cells_mm).query(points_mm)
+        return np.asarray(distances), list(np.asarray(cells))
+
+    def spread_from(self, site_mm: Floats) -> Floats:
+        """Each cell's activation time in ms after a stimulus at the cell nearest `site_mm`."""
+        path_mm = dijkstra(self.paths_mm, directed=False, indices=self.nearest_cells(site_mm[None])[1][0])
+        return path_mm / MUSCLE_SPEED_MM_MS
+
+    def currents_ma(self, activation_ms: Floats, time_ms: Floats) -> Floats:
+        """Cells × frames: what each cell's action potential drives into the tissue around it."""
+        since = time_ms - activation_ms[:, None]
+        duration = _LONGEST_ACTION_MS - _SHORTENING * (activation_ms - activation_ms.min())
+        action_mv = (
+            _AMPLITUDE_MV
+            * expit(since / _UPSTROKE_MS)
+            * expit((duration[:, None] - since) / _REPOLARISATION_MS)
+        )
+        # S/m · mm · mV is a µA.
+        currents: Floats = -1e-3 * _INTRACELLULAR_S_M * CELL_MM * (self.contacts @ action_mv)
+        return currents
+
+
+@cache
+def generated_ventricles() -> Ventricles:
+    steps = np.arange(-30, 31) * CELL_MM
+    lattice = HEART_AXES.centre_mm + np.stack(np.meshgrid(steps, steps, steps), axis=-1).reshape(-1, 3)
+    cells = lattice[muscle_field(lattice) < 0]
+    pieces = label_components(KDTree(cells).query_pairs(1.01 * CELL_MM, output_type="ndarray"), len(cells))
+    cells = cells[pieces == np.bincount(pieces).argmax()]
+
+    first, second = KDTree(cells).query_pairs(2.46 * CELL_MM, output_type="ndarray").T
+    lengths = np.linalg.norm(cells[first] - cells[second], axis=1)
+    shape = (len(cells), len(cells))
+    touching = lengths < 1.01 * CELL_MM
+    faces = sparse.csr_array((np.ones(touching.sum()), (first[touching], second[touching])), shape=shape)
+    paths = sparse.csr_array((lengths, (first, second)), shape=shape)
+    return Ventricles(cells, paths, sparse.csr_array(laplacian(faces + faces.T)))

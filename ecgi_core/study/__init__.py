@@ -1,0 +1,1 @@
+"""The study, the table of methods and the study file."""

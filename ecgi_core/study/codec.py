@@ -1,0 +1,84 @@
+"""A study's values as JSON, with their arrays set aside.
+
+A dataclass is an object of its fields under a "type" tag. Field names and tags are therefore part of the
+file format: a new field needs a default, and a renamed one a migration.
+"""
+
+import dataclasses
+import types
+import typing
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.results import DipoleTrack, PotentialSettings, Settings, SurfacePotentials, Truth
+from ecgi_core.model.signals import Beat, Recording, Span, Waves
+from ecgi_core.model.surface import Surface
+from ecgi_core.study.study import Source, Study
+
+_TYPES: dict[str, type[Any]] = {
+    "study": Study,
+    "source": Source,
+    "recording": Recording,
+    "beat": Beat,
+    "waves": Waves,
+    "span": Span,
+    "surface": Surface,
+    "axes": HeartAxes,
+    "electrodes": Electrodes,
+    "settings": Settings,
+    "potential-settings": PotentialSettings,
+    "surface-potentials": SurfacePotentials,
+    "dipole-track": DipoleTrack,
+    "truth": Truth,
+}
+_TAGS = {kind: tag for tag, kind in _TYPES.items()}
+
+
+def encode(value: Any, store: Callable[[NDArray[Any]], str]) -> Any:
+    """`store` keeps an array and returns its name."""
+    if isinstance(value, np.ndarray):
+        return {"array": store(value)}
+    if isinstance(value, np.generic):
+        return value.item()
+    if type(value) in _TAGS:
+        fields = {
+            field.name: encode(getattr(value, field.name), store) for field in dataclasses.fields(value)
+        }
+        return {"type": _TAGS[type(value)], **fields}
+    if isinstance(value, Mapping):
+        return {key: encode(item, store) for key, item in value.items()}
+    if isinstance(value, tuple):
+        return [encode(item, store) for item in value]
+    return value
+
+
+def decode(data: Any, expected: Any, load: Callable[[str], NDArray[Any]]) -> Any:
+    """The value of the annotated type `expected`; `ValueError`, `KeyError` or `TypeError` if it is not one."""
+    origin, arguments = typing.get_origin(expected), typing.get_args(expected)
+    choices = arguments if origin in (types.UnionType, typing.Union) else (expected,)
+    if data is None and type(None) in choices:
+        return None
+    if origin is Mapping:
+        return {key: decode(item, arguments[1], load) for key, item in dict(data).items()}
+    if isinstance(data, dict) and "type" in data:
+        kind = _TYPES[data["type"]]
+        if not issubclass(kind, choices):
+            raise TypeError(f"found {kind.__name__} in place of {expected}")
+        hints = typing.get_type_hints(kind)
+        return kind(
+            **{name: decode(item, hints[name], load) for name, item in data.items() if name != "type"}
+        )
+    if origin is tuple and isinstance(data, list):
+        return tuple(decode(item, arguments[0], load) for item in data)
+    if isinstance(data, dict) and any(
+        typing.get_origin(choice) in (np.ndarray, NDArray) for choice in choices
+    ):
+        return load(data["array"])
+    if type(data) in choices or (type(data) is int and float in choices):
+        return data
+    raise TypeError(f"found {type(data).__name__} in place of {expected}")

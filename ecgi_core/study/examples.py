@@ -1,0 +1,44 @@
+"""Simulated studies."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ecgi_core.anatomy.generated import HEART_AXES
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.signals.beat import prepared_beat
+from ecgi_core.simulate.paced import Simulation, paced_beat
+from ecgi_core.study.inputs import checked
+from ecgi_core.study.study import Study
+
+
+@dataclass(frozen=True)
+class Scenario:
+    title: str
+    simulate: Callable[[Progress], Simulation]
+
+
+SCENARIOS = {"paced": Scenario("Paced beat, left ventricle", lambda progress: paced_beat(progress=progress))}
+DEFAULT_SCENARIO = "paced"
+
+
+def study_of(simulation: Simulation, title: str) -> Study:
+    return checked(
+        Study(
+            title,
+            recording=simulation.recording,
+            beat=prepared_beat(simulation.recording),
+            torso=simulation.torso,
+            heart=simulation.heart,
+            axes=HEART_AXES,
+            electrodes=simulation.electrodes,
+            truth=simulation.truth,
+        )
+    )
+
+
+def simulate_study(scenario: str = DEFAULT_SCENARIO, *, progress: Progress = SILENT) -> Study:
+    """A simulated study on generated anatomy, not yet reconstructed."""
+    if scenario not in SCENARIOS:
+        raise InputError(f"There is no scenario “{scenario}”. Choose from: {', '.join(SCENARIOS)}.")
+    return study_of(SCENARIOS[scenario].simulate(progress), SCENARIOS[scenario].title)

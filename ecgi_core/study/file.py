@@ -1,0 +1,103 @@
+"""The study file: one zip of `study.json` and `.npy` arrays, with no pickle."""
+
+import json
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgi_core.io.atomic import replacing
+from ecgi_core.io.readers import naming
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.results import SurfacePotentials
+from ecgi_core.model.version import __version__
+from ecgi_core.study.codec import decode, encode
+from ecgi_core.study.inputs import FilePath
+from ecgi_core.study.study import Study
+
+SUFFIX = ".ecgi"
+FORMAT_VERSION = 1
+_FORMAT_NAME = "ecgi-study"
+_INDEX = "study.json"
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    EOFError,
+    KeyError,
+    ValueError,
+    TypeError,
+    RuntimeError,
+    OSError,
+    InputError,
+)
+
+
+def save_study(study: Study, path: FilePath) -> None:
+    """Write the study. Whatever goes wrong, a file already at `path` stays whole."""
+    with replacing(Path(path)) as file, zipfile.ZipFile(file, "w") as archive:
+        names: dict[tuple[object, ...], str] = {}
+
+        def store(array: NDArray[Any]) -> str:
+            # A prepared beat shares its recording's memory, and is stored once.
+            key = (array.ctypes.data, array.shape, array.dtype)
+            if key not in names:
+                names[key] = f"arrays/{len(names)}.npy"
+                with archive.open(names[key], "w", force_zip64=True) as member:
+                    np.lib.format.write_array(member, array, allow_pickle=False)
+            return names[key]
+
+        index = {"format": _FORMAT_NAME, "version": FORMAT_VERSION, "written_by": __version__}
+        archive.writestr(_INDEX, json.dumps({**index, "study": encode(study, store)}, indent=1))
+
+
+def open_study(path: FilePath) -> Study:
+    path = Path(path)
+    if not path.is_file():
+        raise InputError(f"{path} does not exist. Check its name and folder.")
+    with naming(path), path.open("rb") as file:
+        if file.read(2) != b"PK":
+            raise InputError(
+                "This is not a study file. Make one from an ECG with “ecgi new”, or File > New Study."
+            )
+        try:
+            with zipfile.ZipFile(file) as archive:
+                index = json.loads(archive.read(_INDEX))
+                if index["format"] != _FORMAT_NAME:
+                    raise ValueError("not a study's index")
+                if index["version"] <= FORMAT_VERSION:
+                    return _read(archive, index["study"])
+        except _DAMAGE as error:
+            raise InputError(
+                "The study file is damaged or cut short. Use an earlier copy of it.", repr(error)
+            ) from error
+        raise InputError(
+            f"It was saved by a newer ECGI Viewer ({index.get('written_by')}). Update to open it."
+        )
+
+
+def _read(archive: zipfile.ZipFile, data: Any) -> Study:
+    arrays: dict[str, NDArray[Any]] = {}
+
+    def load(name: str) -> NDArray[Any]:
+        if name not in arrays:
+            with archive.open(name) as member:
+                arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
+                # The checksum is compared only at the member's end.
+                if member.read(1):
+                    raise ValueError(f"{name} is longer than its array")
+        return arrays[name]
+
+    study: Study = decode(data, Study, load)
+    if (study.heart is None) != (study.axes is None) or (study.results and study.missing_roles):
+        raise ValueError("an input is missing")
+    for result in study.results.values():
+        if (
+            isinstance(result, SurfacePotentials)
+            and study.heart
+            and len(result.potentials_mv) != len(study.heart.vertices_mm)
+        ):
+            raise ValueError("a result does not fit the heart")
+    return study

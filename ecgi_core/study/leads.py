@@ -1,0 +1,39 @@
+"""How electrodes meet channels: by name, never by position in a list."""
+
+import re
+from collections.abc import Sequence
+
+from ecgi_core.model.errors import InputError, counted, listed
+from ecgi_core.model.names import name_key
+
+
+def _family(name: str) -> str:
+    """'E' for E1 and E117."""
+    return re.sub(r"\d+", "", name_key(name))
+
+
+def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> list[int]:
+    """The index of each electrode's channel.
+
+    Channels of another family, such as limb leads beside a vest, may go without an electrode. One of the
+    electrodes' own family may not: the two files then describe different recordings.
+    """
+    index_of = {name_key(name): index for index, name in enumerate(channels)}
+    unmatched = [name for name in electrode_names if name_key(name) not in index_of]
+    placed, families = (
+        {name_key(name) for name in electrode_names},
+        {_family(name) for name in electrode_names},
+    )
+    spare = [name for name in channels if name_key(name) not in placed]
+    unplaced = spare if unmatched else [name for name in spare if _family(name) in families]
+    faults = []
+    if unmatched:
+        faults.append(f"{counted(len(unmatched), 'electrode')} without a channel ({listed(unmatched)})")
+    if unplaced:
+        faults.append(f"{counted(len(unplaced), 'channel')} without an electrode ({listed(unplaced)})")
+    if faults:
+        raise InputError(
+            f"The channels do not match the electrodes: {' and '.join(faults)}. They are matched by name; "
+            "check that both files belong to this recording."
+        )
+    return [index_of[name_key(name)] for name in electrode_names]
