@@ -34,7 +34,8 @@ def check_heart_in_torso(torso: Surface, heart: Surface) -> list[str]:
     depth = distances_to(torso, heart.vertices_mm)
     if outside.any():
         raise InputError(
-            f"The heart is not inside the torso: {outside.sum():,} of its {len(outside):,} vertices lie outside, "
+            f"The heart is not inside the torso: {outside.sum():,} of its {len(outside):,} "
+            "vertices lie outside, "
             f"by up to {depth[outside].max():.0f} mm. Check that both meshes share one frame and unit."
         )
     if depth.min() < _LEAST_GAP_MM or contains(heart, torso.vertices_mm).any():
@@ -54,11 +55,15 @@ def check_electrodes_on_skin(torso: Surface, electrodes: Electrodes) -> list[str
 
     def beyond(limit_mm: float) -> str:
         names = [electrodes.names[index] for index in np.argsort(-distance) if distance[index] > limit_mm]
-        return f"{counted(len(names), 'electrode')} off the skin, by up to {distance.max():.0f} mm ({listed(names)})"
+        return (
+            f"{counted(len(names), 'electrode')} off the skin, by up to {distance.max():.0f} mm "
+            f"({listed(names)})"
+        )
 
     if distance.max() > OFF_SKIN_LIMIT_MM:
         raise InputError(
-            f"Found {beyond(OFF_SKIN_LIMIT_MM)}. Check that the electrodes and the torso share one frame and unit."
+            f"Found {beyond(OFF_SKIN_LIMIT_MM)}. Check that the electrodes and the torso share one "
+            "frame and unit."
         )
     if distance.max() > OFF_SKIN_WARNING_MM:
         return [f"Found {beyond(OFF_SKIN_WARNING_MM)}; the nearest points of the skin are used."]

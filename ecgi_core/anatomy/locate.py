@@ -106,4 +106,4 @@ def contains(surface: Surface, points_mm: Floats) -> Mask:
         side = np.sign(areas[:, 0])
         hit = (areas * side[:, None] > 0).all(axis=1) & (row_dots(areas, around[..., 2]) * side > 0)
         crossings[block] = np.bincount(point, hit * side, len(x))
-    return crossings != 0
+    return crossings.astype(bool)

@@ -18,11 +18,12 @@ _ATTEMPTS = 5
 def remeshed(mesh: Mesh, vertex_count: int) -> Surface:
     """A closed mesh's shape with about `vertex_count` evenly spread vertices, all lying on it."""
     import pyacvd
-    import pyvista
+
+    from ecgi_core.model.polydata import as_polydata
 
     # pyacvd 0.4 uses a name that pyvista deprecates; a user can do nothing about it.
     warnings.filterwarnings("ignore", message=".*_connectivity_array")
-    fine = pyvista.PolyData.from_regular_faces(np.array(mesh.vertices_mm), np.array(mesh.triangles))
+    fine = as_polydata(mesh)
     while fine.n_points < _POINTS_PER_CLUSTER * vertex_count:
         fine = fine.subdivide(1, "linear")
     clustering = pyacvd.Clustering(fine)
@@ -49,7 +50,9 @@ def surface_of_solid(
     """The boundary of where `field` (of N × 3 points) is negative, which must lie within the box."""
     import pyvista
 
+    from ecgi_core.model.polydata import vtk_array
+
     counts = np.ceil((high_mm - low_mm) / step_mm).astype(int) + 1
-    grid = pyvista.ImageData(dimensions=counts, spacing=(step_mm,) * 3, origin=low_mm)
-    skin = grid.contour([0.0], field(np.asarray(grid.points)), method="flying_edges")
+    grid = pyvista.ImageData(dimensions=counts, spacing=(step_mm,) * 3, origin=low_mm.tolist())
+    skin = grid.contour([0.0], vtk_array(field(np.asarray(grid.points))), method="flying_edges")
     return remeshed(mended(Mesh(skin.points, skin.regular_faces))[0], vertex_count)

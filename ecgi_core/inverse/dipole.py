@@ -1,8 +1,9 @@
 """The regularised moving dipole (Kramm 2020), in the bounded torso.
 
 Each frame minimises |measured − modelled|² + α (|position − centre|² / R² + |moment|² / M²), where R is
-the heart's radius and M the moment at the R peak. The moment is linear, so a grid search over position
-finds the basin, and damped Gauss-Newton steps then refine all frames together.
+the heart's radius and M the moment at the R peak. The position's α grows with the frame's energy.
+The moment is linear, so a grid search over position finds the basin, and damped Gauss-Newton steps then
+refine all frames together.
 """
 
 from dataclasses import dataclass
@@ -17,9 +18,10 @@ from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import DipoleTrack, Settings
 
-# α, as a share of the leads' energy at the R peak. A dipole one radius off centre must explain this much
-# more: a negligible bias at the peak, and decisive where the signal is under a twentieth of it.
-PENALTY_SHARE = 0.002
+# α is these shares of the frame's energy and of the R peak's. The first biases every wave alike, and
+# little; the second takes over where the signal is down at the noise.
+_FRAME_SHARE = 0.01
+_PEAK_SHARE = 5e-5
 _SEARCH_RADII = 1.6
 _GRID_STEPS_PER_RADIUS = 5
 _SKIN_CLEARANCE_MM = 12.0
@@ -32,22 +34,27 @@ _SETTLED_MM = 0.02
 class _Objective:
     model: DipoleModel
     centre_mm: Floats
-    position_penalty: float
+    radius_mm: float
+    least_alpha: float
     moment_penalty: float
 
     def normal_matrices(self, fields: Floats) -> Floats:
         return fields @ fields.transpose(0, 2, 1) + self.moment_penalty * np.eye(3)
 
-    def position_cost(self, positions_mm: Floats) -> Floats:
+    def position_penalties(self, leads: Floats) -> Floats:
+        return (self.least_alpha + _FRAME_SHARE * row_dots(leads, leads)) / self.radius_mm**2
+
+    def squared_offsets(self, positions_mm: Floats) -> Floats:
         offsets = positions_mm - self.centre_mm
-        return self.position_penalty * row_dots(offsets, offsets)
+        return row_dots(offsets, offsets)
 
     def evaluate(self, positions_mm: Floats, leads: Floats) -> tuple[Floats, Floats, Floats]:
         """The lead fields, best moments and costs at one position for each row of `leads`."""
         fields = self.model.lead_fields(positions_mm)
         drive = fields @ leads[..., None]
         moments = np.linalg.solve(self.normal_matrices(fields), drive)[..., 0]
-        costs = row_dots(leads, leads) - row_dots(moments, drive[..., 0]) + self.position_cost(positions_mm)
+        costs = row_dots(leads, leads) - row_dots(moments, drive[..., 0])
+        costs += self.position_penalties(leads) * self.squared_offsets(positions_mm)
         return fields, moments, costs
 
 
@@ -68,11 +75,11 @@ def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT
 
     qrs = leads[problem.waves.qrs.frames(problem.time_ms)]
     peak = qrs[[row_dots(qrs, qrs).argmax()]]
-    alpha = PENALTY_SHARE * float((peak**2).sum())
+    alpha = _PEAK_SHARE * float((peak**2).sum())
     # M comes from a fit of the peak whose moment is held only just enough to keep the system regular.
-    loose = _Objective(model, centre, alpha / radius**2, 1e-9 * float((grid_fields**2).mean()))
+    loose = _Objective(model, centre, radius, alpha, 1e-9 * float((grid_fields**2).mean()))
     peak_moment = loose.evaluate(grid[_search(loose, grid, grid_fields, peak)], peak)[1]
-    objective = _Objective(model, centre, alpha / radius**2, alpha / float((peak_moment**2).sum()))
+    objective = _Objective(model, centre, radius, alpha, alpha / float((peak_moment**2).sum()))
 
     leads = leads[frames]
     positions, moments, fit = np.empty((len(leads), 3)), np.empty((len(leads), 3)), np.empty(len(leads))
@@ -116,24 +123,26 @@ def _search(objective: _Objective, grid: Floats, fields: Floats, leads: Floats) 
     whitening = np.linalg.inv(np.linalg.cholesky(objective.normal_matrices(fields)))
     drives = (fields.reshape(-1, leads.shape[1]) @ leads.T).reshape(len(grid), 3, -1)
     explained = ((whitening @ drives) ** 2).sum(axis=1)
-    return list((objective.position_cost(grid)[:, None] - explained).argmin(axis=0))
+    held = np.outer(objective.squared_offsets(grid), objective.position_penalties(leads))
+    return list((held - explained).argmin(axis=0))
 
 
 def _refine(objective: _Objective, start_mm: Floats, leads: Floats, cell_mm: float) -> Floats:
     """Descend from each start, staying within a cell or so of it, and so inside the torso."""
     positions = start_mm.copy()
     fields, moments, costs = objective.evaluate(positions, leads)
-    penalties = np.repeat([objective.position_penalty, objective.moment_penalty], 3)
+    penalties = np.full((len(leads), 6), objective.moment_penalty)
+    penalties[:, :3] = objective.position_penalties(leads)[:, None]
     stride = np.ones(len(leads))
     active = np.arange(len(leads))
     for _ in range(_MOST_STEPS):
         jacobian = np.hstack([objective.model.slopes(positions[active], moments[active]), fields[active]])
         residual = leads[active] - (moments[active, None] @ fields[active])[:, 0]
         held = np.hstack([positions[active] - objective.centre_mm, moments[active]])
-        downhill = jacobian @ residual[..., None] - (penalties * held)[..., None]
-        step = np.linalg.solve(jacobian @ jacobian.transpose(0, 2, 1) + np.diag(penalties), downhill)[
-            :, :3, 0
-        ]
+        downhill = jacobian @ residual[..., None] - (penalties[active] * held)[..., None]
+        step = np.linalg.solve(
+            jacobian @ jacobian.transpose(0, 2, 1) + penalties[active, None] * np.eye(6), downhill
+        )[:, :3, 0]
 
         away = positions[active] + stride[active, None] * step - start_mm[active]
         away *= 1.5 * cell_mm / np.maximum(np.linalg.norm(away, axis=1, keepdims=True), 1.5 * cell_mm)

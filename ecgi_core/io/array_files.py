@@ -16,7 +16,7 @@ def _write_npz(file: BinaryIO, arrays: Arrays) -> None:
 def _write_mat(file: BinaryIO, arrays: Arrays) -> None:
     from scipy.io import savemat
 
-    savemat(file, arrays, oned_as="column")
+    savemat(file, arrays, oned_as="column")  # type: ignore[arg-type]  # the stubs omit open files
 
 
 def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:

@@ -47,7 +47,7 @@ def _scale_to_mm(raw: RawGeometry, role: str, options: ReadOptions, remarks: Rem
     given = millimetres_per(options.length_unit or "")
     stated = millimetres_per(raw.length_unit or "")
     if raw.length_unit and stated is None and given is None:
-        raise InputError(f"“{raw.length_unit}” is not a known unit of length. Give it with --length-unit.")
+        raise InputError(f"“{raw.length_unit}” is not a known unit of length. Give the unit (--length-unit).")
     if stated and (stated * length >= shortest or given is None):
         if given not in (None, stated):
             remarks.note(f"The file's own unit ({raw.length_unit}) was used, not {options.length_unit}.")

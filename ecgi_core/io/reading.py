@@ -1,6 +1,7 @@
 """What a reader is told, and what it reports."""
 
 import math
+import re
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
@@ -46,6 +47,16 @@ class Doubt:
     """The field of `ReadOptions` that settles it."""
     guess: str
     reason: str
+    choices: tuple[str, ...] = ()
+
+
+class UnsettledError(InputError):
+    """A file that could be read if the user confirmed a guess."""
+
+
+def without_flags(text: str) -> str:
+    """A note or message for the window, where the command line's flags mean nothing."""
+    return re.sub(r" \(--[a-z-]+\)", "", text)
 
 
 @dataclass
@@ -59,8 +70,8 @@ class Remarks:
         if text not in self.notes:
             self.notes.append(text)
 
-    def doubt(self, option: str, guess: str, reason: str) -> None:
-        self.doubts.append(Doubt(option, guess, reason))
+    def doubt(self, option: str, guess: str, reason: str, choices: tuple[str, ...] = ()) -> None:
+        self.doubts.append(Doubt(option, guess, reason, choices))
 
 
 @dataclass(frozen=True)
@@ -79,5 +90,5 @@ class Reading(Generic[Value_co]):
                 f"{doubt.reason} Settle it with {FLAGS[doubt.option]} (best guess: {doubt.guess})."
                 for doubt in self.doubts
             ]
-            raise InputError(f"{self.file_name}: {' '.join(asks)}")
+            raise UnsettledError(f"{self.file_name}: {' '.join(asks)}")
         return self.value

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 
-_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6, "в": 1e3, "мв": 1.0, "мкв": 1e-3}  # noqa: RUF001
+_MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6, "в": 1e3, "мв": 1.0, "мкв": 1e-3}
 _MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4, "inch": 25.4, "м": 1e3, "см": 10.0, "мм": 1.0}
 _MILLISECONDS = {"s": 1e3, "ms": 1.0, "us": 1e-3}
 _LONG_FORMS = (

@@ -94,7 +94,8 @@ def _decode_with_wfdb(path: Path, lines: Sequence[SignalLine], frame_count: int 
     import wfdb
 
     text = f"plain {len(lines)} 1000 {frame_count or ''}\n" + "".join(
-        f"plain.dat {line.format}x{line.per_frame}:{line.skew}+{line.byte_offset} 1 0 0 {line.initial} 0 0 s{number}\n"
+        f"plain.dat {line.format}x{line.per_frame}:{line.skew}+{line.byte_offset} 1 0 0 "
+        f"{line.initial} 0 0 s{number}\n"
         for number, line in enumerate(lines)
     )
     with tempfile.TemporaryDirectory() as folder:

@@ -12,23 +12,26 @@ import numpy as np
 from scipy import sparse
 from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import RegularGridInterpolator
+from scipy.sparse.linalg import splu
 
-from ecgi_core.anatomy.locate import MeshPoints, blocks, nearest_on
+from ecgi_core.anatomy.locate import MeshPoints, blocks
 from ecgi_core.anatomy.shapes import convex_hull
 from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
 from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model.topology import graph_laplacian
 
 _COLATITUDES = np.linspace(0, np.pi, 61)
 _LONGITUDES = np.linspace(-np.pi, np.pi, 121)
 # A ray that meets the wall deeper than this share of the way to the hull has gone down a valve opening.
-_OPENING_DEPTH = 0.6
+_OPENING_DEPTH = 0.7
 _GRAZING_COSINE = 0.2
 
 
 @dataclass(frozen=True, eq=False)
 class Projection:
-    """A grid of colatitudes × longitudes over the heart. The map spans ±2 across and ±1 upward."""
+    """A grid over the heart, in rows of equal colatitude. The map spans ±2 across and ±1 upward."""
 
     axes: HeartAxes
     grid_xy: Floats
@@ -36,7 +39,7 @@ class Projection:
     mixing: sparse.csr_array
     """Grid points × heart vertices."""
     area_shares: Floats
-    """Rows × columns × 2: the share of area above each point's row, and left of it within that row."""
+    """Colatitudes × longitudes × 2: the share of area above a direction's row, and left of it in that row."""
 
     def sample(self, values: Floats) -> Floats:
         """One value a heart vertex, as rows × columns."""
@@ -46,7 +49,9 @@ class Projection:
     def at_angles(self, colatitude: Floats, longitude: Floats) -> Floats:
         """Map positions (… × 2) of directions, in radians."""
         shares = RegularGridInterpolator((_COLATITUDES, _LONGITUDES), self.area_shares)
-        return _mollweide(shares(np.stack(np.broadcast_arrays(colatitude, longitude), axis=-1)))
+        found = shares(np.stack(np.broadcast_arrays(colatitude, longitude), axis=-1))
+        found[..., 1] %= 1
+        return _mollweide(found)
 
     def of_points(self, points_mm: Floats) -> Floats:
         """Map positions (N × 2) of points on the heart."""
@@ -61,17 +66,27 @@ def heart_angles(axes: HeartAxes, points_mm: Floats) -> tuple[Floats, Floats]:
 
 def project_heart(heart: Surface, axes: HeartAxes) -> Projection:
     colatitude, longitude = np.meshgrid(_COLATITUDES, _LONGITUDES, indexing="ij")
+    density = _outer_wall(heart, axes.centre_mm, _directions(axes, colatitude, longitude))[1]
+    along_rows = cumulative_trapezoid(density.reshape(colatitude.shape), axis=1, initial=0)
+    above = cumulative_trapezoid(along_rows[:, -1] * np.sin(_COLATITUDES), initial=0)
+    # Counted from the lateral wall, which so stays in the middle; each row is cut where its halves balance.
+    left = (along_rows - along_rows[:, [len(_LONGITUDES) // 2]]) / along_rows[:, -1:] + 0.5
+    above = np.broadcast_to(above[:, None] / above[-1], left.shape)
+
+    even = np.linspace(0, 1, len(_LONGITUDES))
+    turns = np.floor(even - left[:, :1])
+    for row, shares, turn in zip(longitude, left, turns, strict=True):
+        row[:] = np.interp(even - turn, shares, _LONGITUDES)
+    points, _, opening = _outer_wall(heart, axes.centre_mm, _directions(axes, colatitude, longitude))
+    grid = _mollweide(np.stack(np.broadcast_arrays(above, even), axis=-1))
+    return Projection(axes, grid, _bridged(points.mixing, opening), np.stack([above, left], axis=-1))
+
+
+def _directions(axes: HeartAxes, colatitude: Floats, longitude: Floats) -> Floats:
     ring = np.sin(colatitude)
     local = np.stack([ring * np.cos(longitude), -ring * np.sin(longitude), -np.cos(colatitude)], axis=-1)
-    points, density = _outer_wall(heart, axes.centre_mm, local.reshape(-1, 3) @ axes.basis)
-
-    along_rows = cumulative_trapezoid(density.reshape(ring.shape), axis=1, initial=0)
-    above = cumulative_trapezoid(along_rows[:, -1] * np.sin(_COLATITUDES), initial=0)
-    # Counted from the lateral wall, so that it stays in the middle; the seam then wanders a little
-    # along the outline's two sides, by as much on one as on the other.
-    left = (along_rows - along_rows[:, [len(_LONGITUDES) // 2]]) / along_rows[:, -1:] + 0.5
-    shares = np.stack(np.broadcast_arrays(above[:, None] / above[-1], left), axis=-1)
-    return Projection(axes, _mollweide(shares), points.mixing, shares)
+    directions: Floats = local.reshape(-1, 3) @ axes.basis
+    return directions
 
 
 def _mollweide(shares: Floats) -> Floats:
@@ -80,20 +95,36 @@ def _mollweide(shares: Floats) -> Floats:
     return np.stack([4 * (shares[..., 1] - 0.5) * np.cos(angle), np.sin(angle)], axis=-1)
 
 
-def _outer_wall(heart: Surface, centre_mm: Floats, directions: Floats) -> tuple[MeshPoints, Floats]:
-    """Where each ray last leaves the heart, and the area there per unit of solid angle."""
+def _outer_wall(heart: Surface, centre_mm: Floats, directions: Floats) -> tuple[MeshPoints, Floats, Mask]:
+    """Where each ray last leaves the heart, the area there per unit of solid angle, and the openings."""
     hull = convex_hull(heart.vertices_mm)
     _, hull_triangles, _, hull_reach = _last_exits(hull, centre_mm, directions)
     hit, triangles, weights, reach = _last_exits(heart, centre_mm, directions)
     normals = unit_vectors(heart.area_vectors_mm2)[triangles]
 
     opening = ~hit | (reach < _OPENING_DEPTH * hull_reach)
-    if opening.any():
-        rim = nearest_on(heart, centre_mm + directions[opening] * hull_reach[opening, None])
-        triangles[opening], weights[opening], reach[opening] = rim.triangles, rim.weights, hull_reach[opening]
-        normals[opening] = unit_vectors(hull.area_vectors_mm2)[hull_triangles[opening]]
+    reach[opening] = hull_reach[opening]
+    normals[opening] = unit_vectors(hull.area_vectors_mm2)[hull_triangles[opening]]
     density = reach**2 / np.maximum(row_dots(normals, directions), _GRAZING_COSINE)
-    return MeshPoints(heart, triangles, weights), density
+    return MeshPoints(heart, triangles, weights), density, opening
+
+
+def _bridged(mixing: sparse.csr_array, opening: Mask) -> sparse.csr_array:
+    """The grid's mixing, with the openings filled smoothly from their rims."""
+    if not opening.any():
+        return mixing
+    if opening.all():
+        raise InputError("The heart's surface does not surround its own centre, so it cannot be laid flat.")
+    index = np.arange(len(opening)).reshape(len(_COLATITUDES), -1)
+    first = np.concatenate([index[:-1].ravel(), index.ravel()])
+    second = np.concatenate([index[1:].ravel(), np.roll(index, 1, axis=1).ravel()])
+    holes = np.flatnonzero(opening)
+    balance = graph_laplacian(np.column_stack([first, second]), len(opening))[holes]
+    walls = sparse.diags_array(1.0 * ~opening) @ mixing
+    filled = splu(sparse.csc_array(balance[:, holes])).solve(-(balance @ walls).toarray())
+    return sparse.csr_array(
+        walls + sparse.eye_array(len(opening), format="csc")[:, holes] @ sparse.csr_array(filled)
+    )
 
 
 def _last_exits(mesh: Mesh, centre_mm: Floats, directions: Floats) -> tuple[Mask, Indices, Floats, Floats]:

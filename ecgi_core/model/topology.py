@@ -38,6 +38,15 @@ def label_components(links: Indices, count: int) -> Indices:
     return connected_components(graph, directed=False)[1]
 
 
+def graph_laplacian(links: Indices, count: int) -> sparse.csr_array:
+    """Takes a value at each node to the sum of its differences from the nodes that it is linked to."""
+    rows = np.repeat(np.arange(len(links)), 2)
+    differences = sparse.csr_array(
+        (np.tile([1.0, -1.0], len(links)), (rows, links.ravel())), shape=(len(links), count)
+    )
+    return sparse.csr_array(differences.T @ differences)
+
+
 def count_edge_faults(triangles: Indices) -> EdgeFaults:
     edges, edge_of = unique_edges(triangles)
     directed = half_edges(triangles)

@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import dijkstra, laplacian
+from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.special import expit
 
 from ecgi_core.anatomy.generated import HEART_AXES, muscle_field
 from ecgi_core.model.arrays import Floats
-from ecgi_core.model.topology import label_components
+from ecgi_core.model.topology import graph_laplacian, label_components
 
 CELL_MM = 2.8
 MUSCLE_SPEED_MM_MS = 0.85
@@ -39,7 +39,9 @@ class Ventricles:
 
     def spread_from(self, site_mm: Floats) -> Floats:
         """Each cell's activation time in ms after a stimulus at the cell nearest `site_mm`."""
-        path_mm = dijkstra(self.paths_mm, directed=False, indices=self.nearest_cells(site_mm[None])[1][0])
+        path_mm: Floats = dijkstra(
+            self.paths_mm, directed=False, indices=self.nearest_cells(site_mm[None])[1]
+        )[0]
         return path_mm / MUSCLE_SPEED_MM_MS
 
     def currents_ma(self, activation_ms: Floats, time_ms: Floats) -> Floats:
@@ -68,6 +70,5 @@ def generated_ventricles() -> Ventricles:
     lengths = np.linalg.norm(cells[first] - cells[second], axis=1)
     shape = (len(cells), len(cells))
     touching = lengths < 1.01 * CELL_MM
-    faces = sparse.csr_array((np.ones(touching.sum()), (first[touching], second[touching])), shape=shape)
     paths = sparse.csr_array((lengths, (first, second)), shape=shape)
-    return Ventricles(cells, paths, sparse.csr_array(laplacian(faces + faces.T)))
+    return Ventricles(cells, paths, graph_laplacian(np.column_stack([first, second])[touching], len(cells)))

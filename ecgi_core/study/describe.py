@@ -10,7 +10,7 @@ from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Signals
 from ecgi_core.model.surface import Surface
 from ecgi_core.model.topology import count_edge_faults
-from ecgi_core.study.file import SUFFIX, open_study
+from ecgi_core.study.file import holds_study, open_study
 from ecgi_core.study.sorting import readable_files
 
 
@@ -21,7 +21,7 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
         if not files:
             raise InputError(f"The folder {path} holds no ECG, mesh or electrode file.")
         return {"kind": "folder", "files": files, "notes": []}
-    if path.suffix.lower() == SUFFIX:
+    if holds_study(path):
         return _describe_study(path)
     kind = kind_of(path)
     if kind == "ecg":

@@ -15,10 +15,17 @@ from ecgi_core.study.study import Study
 @dataclass(frozen=True)
 class Scenario:
     title: str
+    summary: str
     simulate: Callable[[Progress], Simulation]
 
 
-SCENARIOS = {"paced": Scenario("Paced beat, left ventricle", lambda progress: paced_beat(progress=progress))}
+SCENARIOS = {
+    "paced": Scenario(
+        "Paced beat",
+        "Paced from the left ventricle's anterior wall; 128 electrodes",
+        lambda progress: paced_beat(progress=progress),
+    )
+}
 DEFAULT_SCENARIO = "paced"
 
 

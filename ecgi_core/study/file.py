@@ -53,6 +53,17 @@ def save_study(study: Study, path: FilePath) -> None:
         archive.writestr(_INDEX, json.dumps({**index, "study": encode(study, store)}, indent=1))
 
 
+def holds_study(path: Path) -> bool:
+    """Whether a file is a study, going by its suffix or else its contents."""
+    if path.suffix.lower() == SUFFIX:
+        return True
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return _INDEX in archive.namelist()
+    except _DAMAGE:
+        return False
+
+
 def open_study(path: FilePath) -> Study:
     path = Path(path)
     if not path.is_file():

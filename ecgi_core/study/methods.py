@@ -53,7 +53,10 @@ def obstacle_to(study: Study, method: str) -> str | None:
     if missing := [ROLES[role] for role in study.missing_roles]:
         return f"The study still needs {' and '.join(filter(None, [', '.join(missing[:-1]), missing[-1]]))}."
     if (count := len(study.leads[0])) < row.fewest_leads:
-        return f"{row.title}: at least {row.fewest_leads} usable electrodes are needed, and this study has {count}."
+        return (
+            f"{row.title}: at least {row.fewest_leads} usable electrodes are needed, and this "
+            f"study has {count}."
+        )
     return None
 
 

@@ -49,6 +49,7 @@ def _warnings(problem: Problem, fit: float) -> tuple[str, ...]:
         )
     if problem.waves.qrs.duration_ms < _NARROW_QRS_MS:
         warnings.append(
-            "The QRS is narrow. Unless this beat is paced or ectopic, its isochrones and origin are unreliable."
+            "The QRS is narrow. Unless this beat is paced or ectopic, its isochrones and origin "
+            "are unreliable."
         )
     return tuple(warnings)

@@ -1,0 +1,70 @@
+"""Starting the window."""
+
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QLocale
+from PySide6.QtGui import QGuiApplication, QSurfaceFormat
+from PySide6.QtWidgets import QApplication
+
+from ecgi_core import EcgiError, InputError
+from ecgi_core.study.examples import DEFAULT_SCENARIO
+from ecgi_viewer.document.jobs import as_product_error
+
+_PREFERRED_SIZE = (1600, 960)
+
+
+def has_display() -> bool:
+    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
+
+
+def make_application() -> QApplication:
+    existing = QApplication.instance()
+    if isinstance(existing, QApplication):
+        return existing
+    # VTK needs desktop OpenGL 3.2, and Qt takes the format from before its first window.
+    surface = QSurfaceFormat()
+    surface.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+    surface.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    surface.setVersion(3, 2)
+    QSurfaceFormat.setDefaultFormat(surface)
+    os.environ["QT_API"] = "pyside6"
+    # Entry fields then use the same decimal point as every label and scale.
+    QLocale.setDefault(QLocale.c())
+    application = QApplication(["ecgi-viewer"])
+    application.setStyle("Fusion")
+    return application
+
+
+def run(words: Sequence[str]) -> int:
+    """Open the window on these files, or on the example for `--example`."""
+    if not has_display():
+        raise InputError(
+            "There is no display to open the window on. See “ecgi --help” for what works without one."
+        )
+    application = make_application()
+    from ecgi_viewer.window import MainWindow
+
+    window = MainWindow()
+    sys.excepthook = lambda _kind, error, _trace: window.show_error(as_product_error(error))
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    room = QGuiApplication.primaryScreen().availableGeometry()
+    window.resize(min(_PREFERRED_SIZE[0], room.width()), min(_PREFERRED_SIZE[1], room.height()))
+    window.show()
+    if list(words) == ["--example"]:
+        window.files.open_example(DEFAULT_SCENARIO)
+    elif words:
+        window.files.open_paths([Path(word) for word in words])
+    return application.exec()
+
+
+def main() -> int:
+    try:
+        return run(sys.argv[1:])
+    except EcgiError as error:
+        print(f"ecgi-viewer: {error}", file=sys.stderr)
+        return 2

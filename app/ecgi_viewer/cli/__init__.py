@@ -1,0 +1,1 @@
+"""The `ecgi` command. Commands that draw nothing import no Qt."""

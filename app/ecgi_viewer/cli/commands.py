@@ -1,0 +1,100 @@
+"""What each command does. The science is all in `ecgi_core`."""
+
+import json
+import sys
+from argparse import Namespace
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import ecgi_core
+from ecgi_core import InputError, Progress, Study
+from ecgi_core.io.reading import ReadOptions
+from ecgi_core.model.errors import listed
+from ecgi_core.study.describe import describe
+from ecgi_core.study.file import holds_study
+from ecgi_viewer.panels.findings import method_findings, study_notes
+
+_CLEAR_LINE = "\r" + " " * 70 + "\r"
+
+
+def say(text: str) -> None:
+    print(_CLEAR_LINE + text if sys.stderr.isatty() else text, file=sys.stderr)
+
+
+def _progress() -> Progress:
+    """One line that rewrites itself at a terminal. In a log, a failure's message stays the only line."""
+
+    def show(fraction: float, step: str) -> None:
+        print(f"{_CLEAR_LINE}{fraction:4.0%} {step[:60]}", end="", file=sys.stderr, flush=True)
+
+    return Progress(show if sys.stderr.isatty() else None)
+
+
+def _read_options(arguments: Namespace) -> dict[str, Any]:
+    return {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+
+
+def _save_new(study: Study, path: Path) -> None:
+    if path.is_file() and path.stat().st_size and not holds_study(path):
+        raise InputError(f"{path} exists and is not a study, so it is not replaced. Choose another name.")
+    ecgi_core.save_study(study, path)
+    for note in study_notes(study):
+        say(f"note: {note}")
+    for warning in study.warnings:
+        say(f"warning: {warning}")
+    say(f"Wrote {path}")
+
+
+def info(arguments: Namespace) -> None:
+    facts = describe(arguments.file, ReadOptions(**_read_options(arguments)))
+    if arguments.json:
+        print(json.dumps(facts, allow_nan=False))
+        return
+    for key, value in facts.items():
+        if key == "notes":
+            print("".join(f"note: {note}\n" for note in value), end="")
+        elif isinstance(value, dict):
+            print("".join(f"{name}: {kind}\n" for name, kind in value.items()), end="")
+        elif key in ("channels", "names"):
+            print(f"{key}: {len(value)} ({listed(value, 12)})")
+        elif key != "positions_mm":
+            print(f"{key}: {', '.join(map(str, value)) or 'none' if isinstance(value, list) else value}")
+
+
+def new(arguments: Namespace) -> None:
+    geometry = {role: getattr(arguments, role) for role in ("torso", "heart", "electrodes")}
+    study = ecgi_core.new_study(arguments.ecg, **geometry, **_read_options(arguments), progress=_progress())
+    _save_new(study, arguments.study)
+
+
+def simulate(arguments: Namespace) -> None:
+    _save_new(ecgi_core.simulate_study(arguments.scenario, progress=_progress()), arguments.study)
+
+
+def reconstruct(arguments: Namespace) -> None:
+    study = ecgi_core.reconstruct(
+        ecgi_core.open_study(arguments.study),
+        arguments.method,
+        window_ms=arguments.window,
+        order=arguments.order,
+        progress=_progress(),
+    )
+    ecgi_core.save_study(study, arguments.study)
+    findings = method_findings(study, arguments.method)
+    for warning in findings.warnings:
+        say(f"warning: {warning}")
+    say(f"Added “{arguments.method}” to {arguments.study}")
+    for label, value in findings.rows:
+        print(f"{label}: {value}")
+
+
+def export(arguments: Namespace) -> None:
+    ecgi_core.export_result(ecgi_core.open_study(arguments.study), arguments.out, arguments.method)
+    say(f"Wrote {arguments.out}")
+
+
+def window(words: list[str]) -> int:
+    from ecgi_viewer.application import run
+
+    return run(words)

@@ -1,0 +1,53 @@
+"""Choosing files."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from ecgi_viewer.document.preferences import recall, remember
+
+
+def name_filter(label: str, suffixes: Iterable[str]) -> str:
+    return f"{label} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
+
+
+def _dialog(
+    parent: QWidget, title: str, filters: list[str], chosen: Callable[[list[Path]], None]
+) -> QFileDialog:
+    dialog = QFileDialog(parent, title, recall("folder", str(Path.cwd())))
+    dialog.setNameFilters(filters)
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+    def accept(names: list[str]) -> None:
+        remember("folder", str(Path(names[0]).parent))
+        chosen([Path(name) for name in names])
+
+    dialog.filesSelected.connect(accept)
+    return dialog
+
+
+def choose_to_open(
+    parent: QWidget,
+    title: str,
+    filters: list[str],
+    chosen: Callable[[list[Path]], None],
+    *,
+    several: bool = False,
+) -> None:
+    dialog = _dialog(parent, title, [*filters, "All files (*)"], chosen)
+    dialog.setFileMode(QFileDialog.FileMode.ExistingFiles if several else QFileDialog.FileMode.ExistingFile)
+    dialog.open()
+
+
+def choose_to_save(
+    parent: QWidget, title: str, kind: str, suggestion: str, chosen: Callable[[Path], None]
+) -> None:
+    """`suggestion` is a file name, whose suffix is the kind's."""
+    suffix = Path(suggestion).suffix
+    dialog = _dialog(parent, title, [name_filter(kind, [suffix])], lambda paths: chosen(paths[0]))
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(suffix[1:])
+    dialog.selectFile(suggestion)
+    dialog.open()

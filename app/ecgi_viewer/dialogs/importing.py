@@ -1,0 +1,107 @@
+"""The dialog that makes a study from files, or changes the files of the open one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
+
+from ecgi_core import CancelledError, EcgiError, Study
+from ecgi_core.io.reading import without_flags
+from ecgi_core.study.inputs import title_for, with_files
+from ecgi_core.study.study import ROLES
+from ecgi_viewer.dialogs.import_row import ImportRow
+from ecgi_viewer.document.jobs import Job, Jobs
+from ecgi_viewer.drawing.theme import Theme
+from ecgi_viewer.panels.findings import ROLE_TITLES
+from ecgi_viewer.views.widgets import column, holding, row, text_label
+
+Button = QDialogButtonBox.StandardButton
+
+
+class ImportDialog(QDialog):
+    """It stays open, with the user's choices, until they make a valid study."""
+
+    made = Signal(Study)
+
+    def __init__(
+        self,
+        parent: QWidget,
+        jobs: Jobs,
+        theme: Theme,
+        candidates: Mapping[str, list[Path]],
+        base: Study | None,
+    ) -> None:
+        super().__init__(parent)
+        self._jobs, self._base = jobs, base
+        self._job: Job | None = None
+        self.setWindowTitle("Add or replace files" if base else "New study from files")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+        self.rows = {
+            role: ImportRow(self, role, candidates.get(role, []), _kept(base, role), jobs, theme)
+            for role in ROLES
+        }
+        self._sheets = QTabWidget()
+        for role, each in self.rows.items():
+            self._sheets.addTab(each.sheet, ROLE_TITLES[role])
+            each.changed.connect(self._choices_changed)
+            each.touched.connect(self._show_sheet)
+        self._show_sheet(next((role for role, each in self.rows.items() if each.path), "ecg"))
+        self.message = text_label(role="error", wrap=True)
+        self.buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
+        self.buttons.button(Button.Ok).setText("Apply" if base else "Make Study")
+        self.buttons.accepted.connect(self._make)
+        self.buttons.rejected.connect(self.reject)
+        self.finished.connect(self._stop)
+
+        hint = text_label("Only the ECG is needed to begin. Heart maps need all four.", "muted", wrap=True)
+        choosers = holding(column(*(each.chooser for each in self.rows.values()), None, hint, spacing=10))
+        choosers.setFixedWidth(390)
+        self.setLayout(
+            column(row(choosers, self._sheets, spacing=16), self.message, self.buttons, spacing=10, margin=14)
+        )
+        self.setMinimumHeight(540)
+        self._choices_changed()
+
+    def _show_sheet(self, role: str) -> None:
+        self._sheets.setCurrentWidget(self.rows[role].sheet)
+
+    def _choices_changed(self) -> None:
+        rows = self.rows.values()
+        enough = any(each.path for each in rows) if self._base else self.rows["ecg"].path is not None
+        self.buttons.button(Button.Ok).setEnabled(enough and all(each.is_ready for each in rows))
+        self.message.hide()
+
+    def _make(self) -> None:
+        files = {role: (each.path, each.options()) for role, each in self.rows.items() if each.path}
+        base = self._base or Study()
+        if "ecg" in files:
+            base = replace(base, title=title_for(files["ecg"][0]))
+        self.buttons.button(Button.Ok).setEnabled(False)
+        self._job = self._jobs.start(
+            "Reading", lambda progress: with_files(base, files, progress), self._done, self._failed
+        )
+
+    def _done(self, study: Study) -> None:
+        self.accept()
+        self.made.emit(study)
+
+    def _failed(self, error: EcgiError) -> None:
+        self._choices_changed()
+        if not isinstance(error, CancelledError):
+            self.message.setText(without_flags(str(error)))
+            self.message.show()
+
+    def _stop(self) -> None:
+        if self._job:
+            self._job.abandon()
+        for each in self.rows.values():
+            each.stop()
+
+
+def _kept(base: Study | None, role: str) -> str | None:
+    if base is None or role in base.missing_roles:
+        return None
+    return base.sources[role].file_name if role in base.sources else "the present one"

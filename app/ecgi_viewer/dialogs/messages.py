@@ -1,0 +1,43 @@
+"""Messages and questions."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from ecgi_core import EcgiError, __version__
+from ecgi_core.io.reading import without_flags
+from ecgi_viewer.panels.findings import RESEARCH_USE
+
+Button = QMessageBox.StandardButton
+
+
+def _box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok) -> QMessageBox:
+    box = QMessageBox(icon, "ECGI Viewer", text, buttons, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return box
+
+
+def show_error(parent: QWidget, error: EcgiError) -> None:
+    box = _box(parent, QMessageBox.Icon.Warning, without_flags(str(error)))
+    box.setDetailedText(error.details)
+    box.open()
+
+
+def show_about(parent: QWidget) -> None:
+    text = (
+        f"ECGI Viewer {__version__}\n\nMaps of the heart's surface from a body-surface ECG.\n\n{RESEARCH_USE}"
+    )
+    _box(parent, QMessageBox.Icon.Information, f"{text} It states measurements, never a diagnosis.").open()
+
+
+def ask_to_save(parent: QWidget, title: str, save: Callable[[], None], discard: Callable[[], None]) -> None:
+    buttons = Button.Save | Button.Discard | Button.Cancel
+    box = _box(
+        parent, QMessageBox.Icon.Question, f"“{title}” has changes that are not saved. Save them?", buttons
+    )
+    box.setDefaultButton(Button.Save)
+    answers = {Button.Save.value: save, Button.Discard.value: discard}
+    box.finished.connect(lambda answer: answers.get(answer, lambda: None)())
+    box.open()

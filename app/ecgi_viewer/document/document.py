@@ -1,0 +1,98 @@
+"""The open study. Its results follow its edits by themselves."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from ecgi_core import CancelledError, EcgiError, Study, save_study
+from ecgi_viewer.document.history import History, Step
+from ecgi_viewer.document.jobs import Job, Jobs
+from ecgi_viewer.panels.review import Review, prepare_review
+
+
+class Document(QObject):
+    opened = Signal()
+    """Another study has taken the place of the last."""
+    changed = Signal()
+    """The study, its review or its saved state has changed."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.jobs = Jobs(self)
+        self.history = History(Study())
+        self.is_open = False
+        self.path: Path | None = None
+        self.review: Review | None = None
+        """The latest finished review. It may be of an earlier edit: see `is_current`."""
+        self.halt: str | None = None
+        """Why no current review is on its way, if none is."""
+        self._reviewed: Step | None = None
+        self._saved: Step | None = self.history.current
+        self._reviewing: Job | None = None
+
+    @property
+    def study(self) -> Study:
+        return self.history.current.study
+
+    @property
+    def is_current(self) -> bool:
+        return self._reviewed is self.history.current
+
+    @property
+    def is_modified(self) -> bool:
+        return self._saved is not self.history.current
+
+    def open(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
+        self.history, self.path, self.is_open = History(study), path, True
+        self._saved = None if modified else self.history.current
+        self.review = None
+        self.opened.emit()
+        self.refresh()
+
+    def edit(self, label: str, study: Study) -> None:
+        """`label` completes "Undo …"."""
+        self.history.push(label, study)
+        self.refresh()
+
+    def undo(self) -> None:
+        self.history.move(-1)
+        self.refresh()
+
+    def redo(self) -> None:
+        self.history.move(1)
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Bring the review up to date with the study, in the background."""
+        if self._reviewing:
+            self._reviewing.abandon()
+        step, study = self.history.current, self.study
+        self.halt = None
+
+        def show(review: Review) -> None:
+            step.study, self.review, self._reviewed = review.study, review, step
+            self.changed.emit()
+
+        if not self.is_current:
+            self._reviewing = self.jobs.start(
+                "Reconstructing", lambda progress: prepare_review(study, progress), show, self._halted
+            )
+        self.changed.emit()
+
+    def _halted(self, error: EcgiError) -> None:
+        self.halt = "The reconstruction was cancelled." if isinstance(error, CancelledError) else str(error)
+        self.jobs.report(error)
+        self.changed.emit()
+
+    def save(self, path: Path, then: Callable[[], None]) -> None:
+        """`then` runs only after a successful save."""
+        history, step, study = self.history, self.history.current, self.study
+
+        def saved(_: None) -> None:
+            if history is self.history:
+                self.path, self._saved = path, step
+                self.changed.emit()
+            then()
+
+        self.jobs.start("Saving", lambda _: save_study(study, path), saved, cancellable=False)

@@ -1,0 +1,134 @@
+"""Background work. Every worker has this one shape."""
+
+import gc
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from ecgi_core import CancelledError, EcgiError, Progress
+
+Outcome = TypeVar("Outcome")
+_POLL_MS = 15
+
+
+def as_product_error(error: BaseException) -> EcgiError:
+    """Any failure as a message for the user, with the traceback among its details."""
+    if isinstance(error, EcgiError):
+        return error
+    details = "".join(traceback.format_exception(error))
+    if isinstance(error, MemoryError):
+        return EcgiError("There is not enough memory for this. Close other programs and try again.", details)
+    return EcgiError("Something went wrong inside ECGI Viewer. The open study is unchanged.", details)
+
+
+class Job:
+    """One function running in its own thread, which touches nothing of Qt's."""
+
+    def __init__(
+        self,
+        title: str,
+        work: Callable[[Progress], Any],
+        on_done: Callable[[Any], None],
+        on_failed: Callable[[EcgiError], None],
+        cancellable: bool,
+    ) -> None:
+        self.title, self.step, self.fraction, self.cancellable = title, "", 0.0, cancellable
+        self._on_done, self._on_failed = on_done, on_failed
+        self._cancelled = self._abandoned = False
+        self._outcome: Any = None
+        self._error: EcgiError | None = None
+        self.thread = threading.Thread(target=self._run, args=(work,), name=f"job: {title}")
+
+    def cancel(self) -> None:
+        """Stop the work; `on_failed` then gets a `CancelledError`."""
+        self._cancelled = self.cancellable
+
+    def abandon(self) -> None:
+        """Stop the work and drop its outcome: it has been superseded."""
+        self.cancel()
+        self._abandoned = True
+
+    def _run(self, work: Callable[[Progress], Any]) -> None:
+        try:
+            self._outcome = work(Progress(self._note, lambda: self._cancelled))
+        except Exception as error:  # noqa: BLE001 (every failure goes to the user)
+            self._error = as_product_error(error)
+
+    def _note(self, fraction: float, step: str) -> None:
+        self.fraction, self.step = fraction, step
+
+    def deliver(self) -> None:
+        if self._abandoned:
+            return
+        if self._cancelled:
+            self._on_failed(CancelledError())
+        elif self._error:
+            self._on_failed(self._error)
+        else:
+            self._on_done(self._outcome)
+
+
+class Jobs(QObject):
+    """Starts jobs, and delivers their outcomes in the GUI thread."""
+
+    changed = Signal()
+    failed = Signal(EcgiError)
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.running: list[Job] = []
+        self._timer = QTimer(self, interval=_POLL_MS)
+        self._timer.timeout.connect(self._poll)
+        self._collected_at = 0.0
+
+    def start(
+        self,
+        title: str,
+        work: Callable[[Progress], Outcome],
+        on_done: Callable[[Outcome], None],
+        on_failed: Callable[[EcgiError], None] | None = None,
+        *,
+        cancellable: bool = True,
+    ) -> Job:
+        """Without `on_failed`, a failure goes to `failed`."""
+        job = Job(title, work, on_done, on_failed or self.report, cancellable)
+        # A collection that a worker sets off would free Qt and VTK objects outside the GUI thread.
+        gc.disable()
+        self.running.append(job)
+        job.thread.start()
+        self._timer.start()
+        self.changed.emit()
+        return job
+
+    def report(self, error: EcgiError) -> None:
+        if not isinstance(error, CancelledError):
+            self.failed.emit(error)
+
+    def cancel_all(self) -> None:
+        for job in self.running:
+            job.cancel()
+
+    def shut_down(self) -> None:
+        """Stop every job, wait for it, and deliver nothing. A save in progress is completed."""
+        for job in self.running:
+            job.abandon()
+        for job in self.running:
+            job.thread.join()
+        self._poll()
+
+    def _poll(self) -> None:
+        finished = [job for job in self.running if not job.thread.is_alive()]
+        self.running = [job for job in self.running if job not in finished]
+        if not self.running:
+            self._timer.stop()
+            gc.enable()
+        elif time.monotonic() - self._collected_at > 1:
+            gc.collect(1)
+            self._collected_at = time.monotonic()
+        for job in finished:
+            job.deliver()
+        self.changed.emit()

@@ -1,0 +1,145 @@
+"""Opening, saving and exporting: the steps between a menu item and the document."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from ecgi_core import InputError, Progress, Study, new_study, open_study, simulate_study
+from ecgi_core.io.readers import SUFFIXES
+from ecgi_core.io.reading import UnsettledError
+from ecgi_core.study.file import SUFFIX, holds_study
+from ecgi_core.study.sorting import sort_files
+from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
+from ecgi_viewer.dialogs.importing import ImportDialog
+from ecgi_viewer.dialogs.messages import ask_to_save
+from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.jobs import Job
+from ecgi_viewer.document.preferences import remember_study
+from ecgi_viewer.panels.review import VIEW_TITLES
+from ecgi_viewer.report.pictures import Snapshot, draw_views, save_png
+
+Candidates = Mapping[str, list[Path]]
+
+
+class FileCommands(QObject):
+    """The open study is given up only once its successor has been read whole."""
+
+    announced = Signal(str)
+
+    def __init__(self, window: QWidget, document: Document, display: Display) -> None:
+        super().__init__(window)
+        self._window, self._document, self._display, self._jobs = window, document, display, document.jobs
+        self._opening: Job | None = None
+
+    def choose_and_open(self) -> None:
+        inputs = sorted({suffix for suffixes in SUFFIXES.values() for suffix in suffixes})
+        filters = [
+            name_filter("Studies and their inputs", [SUFFIX, *inputs]),
+            name_filter("Studies", [SUFFIX]),
+        ]
+        choose_to_open(self._window, "Open", filters, self.open_paths, several=True)
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """A saved study, or any mix of input files and folders."""
+        if self._opening:
+            self._opening.abandon()
+        studies = [path for path in paths if holds_study(path)]
+        if len(studies) > 1:
+            self._jobs.report(InputError("Only one study can be open at a time. Choose one."))
+        elif studies:
+            path = studies[0]
+            self._opening = self._jobs.start(
+                f"Opening {path.name}", lambda _: open_study(path), lambda study: self._adopt(study, path)
+            )
+        else:
+            self._opening = self._jobs.start(
+                "Reading", lambda progress: _gather(paths, progress), self._gathered
+            )
+
+    def _gathered(self, found: Study | Candidates) -> None:
+        if isinstance(found, Study):
+            self._adopt(found, modified=True)
+        else:
+            self.import_files(found, into_open=self._document.is_open and not found["ecg"])
+
+    def open_example(self, scenario: str) -> None:
+        if self._opening:
+            self._opening.abandon()
+        self._opening = self._jobs.start(
+            "Simulating", lambda progress: simulate_study(scenario, progress=progress), self._adopt
+        )
+
+    def import_files(self, candidates: Candidates, *, into_open: bool) -> None:
+        base = self._document.study if into_open else None
+        dialog = ImportDialog(self._window, self._jobs, self._display.theme, candidates, base)
+        if into_open:
+            dialog.made.connect(lambda study: self._document.edit("Change of Files", study))
+        else:
+            dialog.made.connect(lambda study: self._adopt(study, modified=True))
+        dialog.open()
+
+    def _adopt(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
+        def replace_open_study() -> None:
+            self._document.open(study, path, modified=modified)
+            if path:
+                remember_study(path)
+
+        self.when_safe(replace_open_study)
+
+    def when_safe(self, proceed: Callable[[], None]) -> None:
+        """Go on once unsaved changes have been saved or given up."""
+        if self._document.is_modified:
+            ask_to_save(self._window, self._document.study.title, lambda: self.save(proceed), proceed)
+        else:
+            proceed()
+
+    def save(self, then: Callable[[], None] | None = None, *, ask: bool = False) -> None:
+        def write(path: Path) -> None:
+            def saved() -> None:
+                remember_study(path)
+                self.announced.emit(f"Saved {path}")
+                if then:
+                    then()
+
+            self._document.save(path, saved)
+
+        if self._document.path and not ask:
+            write(self._document.path)
+        else:
+            choose_to_save(self._window, "Save study", "Studies", self._file_stem() + SUFFIX, write)
+
+    def export_picture(self, snapshot: Snapshot, views: Sequence[str]) -> None:
+        def write(path: Path) -> None:
+            self._jobs.start(
+                "Exporting",
+                lambda progress: save_png(draw_views(snapshot, views, progress), path),
+                lambda _: self.announced.emit(f"Exported {path}"),
+            )
+
+        what = "views" if len(views) == len(VIEW_TITLES) else views[0]
+        choose_to_save(
+            self._window, "Export picture", "PNG pictures", f"{self._file_stem()}-{what}.png", write
+        )
+
+    def _file_stem(self) -> str:
+        if self._document.path:
+            return self._document.path.stem
+        return re.sub(r"\W+", "-", self._document.study.title).strip("-") or "study"
+
+
+def _gather(paths: Sequence[Path], progress: Progress) -> Study | Candidates:
+    """The study, if the files make exactly one beyond doubt; otherwise the choices to put to the user."""
+    candidates = sort_files(paths, progress.part(0, 0.2))
+    if all(len(files) == 1 for files in candidates.values()):
+        ecg, torso, heart, electrodes = (files[0] for files in candidates.values())
+        try:
+            return new_study(
+                ecg, torso=torso, heart=heart, electrodes=electrodes, progress=progress.part(0.2, 1)
+            )
+        except UnsettledError:
+            pass
+    return candidates

@@ -1,0 +1,85 @@
+"""The first screen."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QAction, QShowEvent
+from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+
+from ecgi_viewer.actions import Actions
+from ecgi_viewer.appearance import application_icon
+from ecgi_viewer.document.preferences import recent_studies
+from ecgi_viewer.drawing.pens import CENTRE, LEFT
+from ecgi_viewer.panels.findings import RESEARCH_USE
+from ecgi_viewer.views.widgets import ElidedLabel, clear, column, holding, row, text_label
+
+
+def _tile(title: str, detail: str, chosen: Callable[[], None]) -> QPushButton:
+    button = QPushButton()
+    button.setProperty("role", "tile")
+    button.setAccessibleName(title)
+    button.setCursor(Qt.CursorShape.PointingHandCursor)
+    lines = [ElidedLabel("title", LEFT), ElidedLabel("muted", LEFT)]
+    for line, text in zip(lines, (title, detail), strict=True):
+        line.setText(text)
+    button.setLayout(column(*lines, spacing=1, margin=10))
+    button.setFixedHeight(56)
+    button.clicked.connect(lambda: chosen())
+    return button
+
+
+def _action_tile(action: QAction) -> QPushButton:
+    return _tile(action.iconText(), action.statusTip(), action.trigger)
+
+
+class StartPage(QWidget):
+    study_chosen = Signal(Path)
+
+    def __init__(self, actions: Actions) -> None:
+        super().__init__()
+        logo = QLabel()
+        logo.setPixmap(application_icon().pixmap(64, 64))
+        name = column(
+            text_label("ECGI Viewer", "headline"),
+            text_label("See the heart's surface from a body-surface ECG.", "muted"),
+            spacing=0,
+        )
+        self._recent = column()
+        begin = column(
+            text_label("Begin", "title"),
+            _action_tile(actions.new),
+            _action_tile(actions.open),
+            text_label(),
+            text_label("Simulated examples", "title"),
+            *map(_action_tile, actions.examples.values()),
+            None,
+        )
+        halves = row(
+            holding(begin),
+            holding(column(text_label("Recent studies", "title"), self._recent, None)),
+            spacing=28,
+        )
+        halves.setStretch(0, 1)
+        halves.setStretch(1, 1)
+        drop = text_label(
+            "Drop a study, an ECG with its meshes and electrodes, or their folder, anywhere on this window.",
+            "drop",
+            wrap=True,
+        )
+        drop.setAlignment(CENTRE)
+        sheet = holding(
+            column(
+                row(logo, name, None, spacing=14), halves, drop, text_label(RESEARCH_USE, "muted"), spacing=18
+            )
+        )
+        sheet.setFixedWidth(820)
+        self.setLayout(column(None, row(None, sheet, None), None))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        clear(self._recent)
+        for path in (recent := recent_studies()[:5]):
+            self._recent.addWidget(_tile(path.stem, str(path.parent), partial(self.study_chosen.emit, path)))
+        if not recent:
+            self._recent.addWidget(text_label("Studies that you save or open are listed here.", "muted"))

@@ -1,0 +1,1 @@
+"""What each view shows, as plain values with no Qt. The window and the exports both draw from them."""

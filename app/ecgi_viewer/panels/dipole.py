@@ -1,0 +1,47 @@
+"""The dipole's track inside a glass heart."""
+
+import numpy as np
+
+from ecgi_core.model.results import DipoleTrack
+from ecgi_core.model.signals import Waves
+from ecgi_core.model.surface import Surface
+from ecgi_viewer.panels.content import WAVE_COLOURS, Legend, Lines, Panel, Scene, Shape, Solid
+from ecgi_viewer.panels.frames import beat_peak, frame_at, outside_window
+from ecgi_viewer.panels.glyphs import arrow, balls, framing, joined, path_segments
+from ecgi_viewer.panels.look import Look
+
+_MOMENT_COLOUR = "#e8b220"
+# Below this share of a wave's peak the position says more about the penalty than about the heart.
+_WEAKEST_SHOWN = 0.15
+
+
+class DipolePanels:
+    def __init__(self, heart: Surface, track: DipoleTrack, waves: Waves) -> None:
+        self._track, strength = track, track.strength_ma_mm
+        self._peak = beat_peak(strength[None], track.time_ms, waves) or 1.0
+        self._centre_mm, self._radius_mm = framing(heart)
+        self._fixed: dict[str, Shape] = {"heart": Solid(heart, "#a3b4cb", glass=True)}
+        keys = []
+        for name, span in waves.named().items():
+            frames = span.frames(track.time_ms)
+            if frames.stop - frames.start > 1:
+                strong = strength[frames] >= _WEAKEST_SHOWN * strength[frames].max()
+                segments = path_segments(track.position_mm[frames])[strong[:-1] & strong[1:]]
+                self._fixed[name] = Lines(segments, WAVE_COLOURS[name], 3.0)
+                keys.append((WAVE_COLOURS[name], name))
+        self._legend = Legend(keys=(*keys, (_MOMENT_COLOUR, "Moment")))
+
+    def at(self, cursor_ms: float, look: Look) -> Panel:
+        frame = frame_at(self._track.time_ms, cursor_ms)
+        if frame is None:
+            return outside_window(self._track.time_ms)
+        position, moment = self._track.position_mm[frame], self._track.moment_ma_mm[frame]
+        strength = float(np.linalg.norm(moment))
+        marker = balls(position[None], 0.032 * self._radius_mm)
+        if strength > 0.03 * self._peak:
+            vector = 0.7 * self._radius_mm * moment / max(self._peak, strength)
+            marker = joined(marker, arrow(position, vector, 0.016 * self._radius_mm))
+        scene = Scene(
+            {**self._fixed, "dipole": Solid(marker, _MOMENT_COLOUR)}, self._centre_mm, self._radius_mm
+        )
+        return Panel(scene, self._legend, f"{strength:.1f} mA·mm   fit {self._track.fit[frame]:.0%}")

@@ -1,0 +1,26 @@
+"""How the user wants the maps shown. None of it changes a result."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from ecgi_viewer.panels.scales import ACTIVATION_PALETTES, ColourScale, potential_scale
+
+
+class Range(Enum):
+    BEAT = "Whole beat"
+    FRAME = "Each frame"
+    MANUAL = "Manual"
+
+
+@dataclass(frozen=True)
+class Look:
+    range: Range = Range.BEAT
+    torso_limit_mv: float = 2.0
+    heart_limit_mv: float = 10.0
+    palette: str = next(iter(ACTIVATION_PALETTES))
+    band_ms: float | None = None
+    """None leaves it to the spread of the activation."""
+
+    def scale(self, beat_peak_mv: float, frame_peak_mv: float, manual_mv: float) -> ColourScale:
+        peaks = {Range.BEAT: beat_peak_mv, Range.FRAME: frame_peak_mv, Range.MANUAL: manual_mv}
+        return potential_scale(peaks[self.range])

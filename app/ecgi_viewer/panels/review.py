@@ -1,0 +1,80 @@
+"""Everything that the Review page shows of one study, prepared away from the GUI thread."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from ecgi_core import InputError, Progress, Study
+from ecgi_core.model.progress import SILENT
+from ecgi_core.model.results import DipoleTrack, SurfacePotentials
+from ecgi_core.study.methods import obstacle_to, solved
+from ecgi_viewer.panels.content import ADD_INPUTS, Notice, Panel
+from ecgi_viewer.panels.dipole import DipolePanels
+from ecgi_viewer.panels.findings import Findings, beat_findings, method_findings
+from ecgi_viewer.panels.isochrones import IsochronePanels
+from ecgi_viewer.panels.look import Look
+from ecgi_viewer.panels.projection import ProjectionPanels
+from ecgi_viewer.panels.torso import TorsoPanels
+
+VIEW_TITLES = {
+    "torso": "Torso map",
+    "projection": "Quasi-epicardial projection",
+    "isochrones": "Isochrones",
+    "dipole": "Dipole track",
+}
+_METHOD_VIEWS = {"potentials": ("projection", "isochrones"), "dipole": ("dipole",)}
+_FEWEST_FOR_TORSO_MAP = 7
+
+
+class Panels(Protocol):
+    def at(self, cursor_ms: float, look: Look) -> Panel: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    study: Study
+    views: Mapping[str, Panels | Notice]
+
+    def panel(self, view: str, cursor_ms: float, look: Look) -> Panel:
+        source = self.views[view]
+        return Panel(source) if isinstance(source, Notice) else source.at(cursor_ms, look)
+
+    @property
+    def findings(self) -> Findings:
+        return sum((method_findings(self.study, method) for method in _METHOD_VIEWS), Findings())
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.findings.warnings + beat_findings(self.study).warnings
+
+
+def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
+    """Solve what the study lacks and lay out its maps. A view that cannot be had says why."""
+    views: dict[str, Panels | Notice] = {}
+    remedy = ADD_INPUTS if study.missing_roles else None
+    for step, (method, names) in enumerate(_METHOD_VIEWS.items()):
+        try:
+            study = solved(study, method, progress.part(0.45 * step, 0.45 * (step + 1)))
+        except InputError as error:
+            views |= dict.fromkeys(names, Notice(str(error), remedy))
+
+    progress.report(0.9, "Drawing the maps")
+    electrodes, channels = study.leads
+    if study.beat and study.torso and study.electrodes and len(channels) >= _FEWEST_FOR_TORSO_MAP:
+        views["torso"] = TorsoPanels(
+            study.torso, study.electrodes.positions_mm[electrodes], study.beat, channels
+        )
+    elif set(study.missing_roles) - {"heart"}:
+        views["torso"] = Notice(obstacle_to(study, "potentials") or "", remedy)
+    else:
+        views["torso"] = Notice(f"A torso map needs at least {_FEWEST_FOR_TORSO_MAP} usable electrodes.")
+
+    progress.report(0.95, "Drawing the maps")
+    if study.beat and study.heart and study.axes:
+        potentials, track = study.results.get("potentials"), study.results.get("dipole")
+        if isinstance(potentials, SurfacePotentials):
+            views["projection"] = ProjectionPanels(study.heart, study.axes, potentials, study.beat.waves)
+            views["isochrones"] = IsochronePanels(study.heart, potentials)
+        if isinstance(track, DipoleTrack):
+            views["dipole"] = DipolePanels(study.heart, track, study.beat.waves)
+    return Review(study, views)

@@ -1,0 +1,82 @@
+"""Input controls and forms for the side bars."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QFrame, QLayout, QScrollArea, QWidget
+
+from ecgi_viewer.views.facts import LABEL_WIDTH
+from ecgi_viewer.views.widgets import holding, text_label
+
+SIDEBAR_WIDTH = 268
+
+
+class Choice(QComboBox):
+    """One of a few labelled values. `activated` fires only for the user's own choice."""
+
+    def __init__(self, values: Mapping[str, Any], tip: str) -> None:
+        super().__init__()
+        self._values: list[Any] = []
+        self.offer(values)
+        self.setToolTip(tip)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def offer(self, values: Mapping[str, Any]) -> None:
+        self._values = list(values.values())
+        self.clear()
+        self.addItems(list(values))
+
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
+    def show_value(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+
+class Number(QDoubleSpinBox):
+    """`valueChanged` fires only for the user's own, finished entry."""
+
+    def __init__(self, unit: str, low: float, high: float, decimals: int, tip: str) -> None:
+        super().__init__()
+        self.setDecimals(decimals)
+        self.setRange(low, high)
+        self.setSuffix(f" {unit}")
+        self.setToolTip(tip)
+        self.setKeyboardTracking(False)
+        self.setMinimumWidth(70)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def show_value(self, value: float, high: float | None = None) -> None:
+        with QSignalBlocker(self):
+            self.setMaximum(self.maximum() if high is None else high)
+            if value != self.value():
+                self.setValue(value)
+
+
+def form(rows: Mapping[str, QWidget]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for name, field in rows.items():
+        label = text_label(name, "muted")
+        label.setMinimumWidth(LABEL_WIDTH)
+        field.setAccessibleName(name)
+        layout.addRow(label, field)
+    return layout
+
+
+class Sidebar(QScrollArea):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFixedWidth(SIDEBAR_WIDTH)
+        self.setProperty("role", "card")
+        self.setWidgetResizable(True)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+
+    def fill(self, content: QLayout) -> None:
+        self.setWidget(holding(content, "sheet"))

@@ -1,0 +1,114 @@
+"""A live 3-D view of a scene."""
+
+from dataclasses import replace
+
+import numpy as np
+import pyvista
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+from pyvistaqt import QtInteractor
+
+from ecgi_viewer.panels.camera import Camera
+from ecgi_viewer.panels.content import Lines, Scene
+from ecgi_viewer.panels.scales import rgb
+from ecgi_viewer.views.actors import ShapeActor
+from ecgi_viewer.views.widgets import row
+
+_DEGREES_PER_PIXEL = 0.5
+_ZOOM_LIMITS = (0.4, 12.0)
+
+
+class SceneView(QWidget):
+    """Drag to turn, Shift-drag or middle-drag to move, scroll to zoom. It asks for a camera; it sets none."""
+
+    camera_requested = Signal(Camera)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.scene: Scene | None = None
+        self.camera = Camera()
+        self._actors: dict[str, ShapeActor] = {}
+        self._dragged_from = QPointF()
+        self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
+        self.plotter.setAcceptDrops(False)
+        self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._renderer = self.plotter.renderers[0]
+        self._renderer.SetUseOIT(False)
+        self._renderer.AddLight(pyvista.Light(light_type="headlight"))
+        self._renderer.GetActiveCamera().ParallelProjectionOn()
+        # The mouse and the keys are kept from VTK, whose own camera would drift from the shared one.
+        self.plotter.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setLayout(row(self.plotter))
+
+    def show_scene(self, scene: Scene, camera: Camera) -> None:
+        """Redraws only if something differs from what is shown."""
+        before, self.scene = self.scene, scene
+        changed = camera != self.camera or before is None or before.centre_mm is not scene.centre_mm
+        self.camera = camera
+        for name in scene.shapes:
+            if name not in self._actors:
+                self._actors[name] = ShapeActor()
+                self._renderer.AddActor(self._actors[name].actor)
+        for name, actor in self._actors.items():
+            changed |= actor.show(scene.shapes.get(name))
+        if changed:
+            self._aim()
+
+    def set_background(self, colour: str) -> None:
+        self._renderer.SetBackground(*rgb(colour))
+        self._redraw()
+
+    def _redraw(self) -> None:
+        # Qt's update, which waits for the next paint; the plotter's own render would draw at once.
+        widget: QWidget = self.plotter
+        widget.update()
+
+    def release(self) -> None:
+        """Free the graphics resources. Left to the end of the process, that crashes some drivers."""
+        self.scene = None
+        self._actors.clear()
+        self.plotter.close()
+
+    def _aim(self) -> None:
+        if self.scene is None:
+            return
+        scene, (_, up, to_eye) = self.scene, self.camera.basis
+        focus, distance = scene.focus_mm(self.camera), 6 * scene.radius_mm
+        lens = self._renderer.GetActiveCamera()
+        lens.SetFocalPoint(*focus)
+        lens.SetPosition(*(focus + distance * to_eye))
+        lens.SetViewUp(*up)
+        lens.SetClippingRange(distance / 2, 1.5 * distance)
+        lens.SetParallelScale(
+            scene.radius_mm * max(1, self.height() / max(1, self.width())) / self.camera.zoom
+        )
+        for actor in self._actors.values():
+            if isinstance(actor.shape, Lines):
+                actor.actor.SetPosition(*(actor.shape.layer * scene.line_lift_mm * to_eye))
+                actor.actor.GetProperty().SetLineWidth(actor.shape.width * self.devicePixelRatioF())
+        self._redraw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._aim()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._dragged_from = event.position()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        moved, self._dragged_from = event.position() - self._dragged_from, event.position()
+        shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if event.buttons() & Qt.MouseButton.MiddleButton or (event.buttons() and shifted):
+            per_pixel = 2 / (self.camera.zoom * min(self.width(), self.height()))
+            right, up = self.camera.pan
+            self.camera_requested.emit(
+                replace(self.camera, pan=(right + per_pixel * moved.x(), up - per_pixel * moved.y()))
+            )
+        elif event.buttons() & Qt.MouseButton.LeftButton:
+            self.camera_requested.emit(
+                self.camera.turned(-_DEGREES_PER_PIXEL * moved.x(), _DEGREES_PER_PIXEL * moved.y())
+            )
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        zoom = float(np.clip(self.camera.zoom * 1.15 ** (event.angleDelta().y() / 120), *_ZOOM_LIMITS))
+        self.camera_requested.emit(replace(self.camera, zoom=zoom))

@@ -1,0 +1,245 @@
+"""The main window: its pages, and the wiring of each action to what it does."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QStackedWidget
+
+from ecgi_core import EcgiError
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.results import SurfacePotentials
+from ecgi_viewer.actions import Actions
+from ecgi_viewer.appearance import application_icon, apply_theme, icon, theme_for
+from ecgi_viewer.dialogs.messages import show_about, show_error
+from ecgi_viewer.document import preferences
+from ecgi_viewer.document.cursor import Cursor
+from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.drawing.pens import LEFT
+from ecgi_viewer.file_commands import FileCommands
+from ecgi_viewer.pages.review import ReviewPage
+from ecgi_viewer.pages.start import StartPage
+from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera, looking_from
+from ecgi_viewer.panels.content import RECONSTRUCT
+from ecgi_viewer.panels.review import VIEW_TITLES
+from ecgi_viewer.report.pictures import Snapshot
+from ecgi_viewer.views.job_bar import JobBar
+from ecgi_viewer.views.widgets import ElidedLabel, column, holding, row, text_label
+
+_MESSAGE_MS = 6000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.document, self.time_cursor, self.display = Document(self), Cursor(self), Display(self)
+        self.commands = Actions(self)
+        self.files = FileCommands(self, self.document, self.display)
+        self._may_close = False
+        # First, so that the cursor is on the new beat by the time the pages draw it.
+        self.document.opened.connect(self._show_opened)
+        self.document.changed.connect(self._show_state)
+
+        self.start = StartPage(self.commands)
+        self.review = ReviewPage(self.document, self.time_cursor, self.display, self.commands)
+        self.study_title = ElidedLabel("title", LEFT)
+        self.simulated = text_label("Simulated", "badge")
+        header = row(self.study_title, self.simulated, None, self.review.tools, spacing=10)
+        header.setContentsMargins(4, 0, 0, 0)
+        self.screens = QStackedWidget()
+        self.screens.addWidget(self.start)
+        self.screens.addWidget(holding(column(header, self.review, margin=6)))
+        self.setCentralWidget(self.screens)
+        self.job_bar = JobBar(self.document.jobs)
+        self.statusBar().addPermanentWidget(self.job_bar)
+        self.statusBar().addPermanentWidget(text_label("Research use only", "muted"))
+        self.statusBar().setContentsMargins(4, 0, 8, 0)
+        self.statusBar().setFixedHeight(26)
+        self.statusBar().setSizeGripEnabled(False)
+
+        self.commands.fill(self.menuBar())
+        self._connect_file_actions()
+        self._connect_view_actions()
+        self.setWindowIcon(application_icon())
+        self.setAcceptDrops(True)
+        self._choose_theme(preferences.recall("theme", "System"))
+        self._show_state()
+
+    @staticmethod
+    def _on(action: QAction, command: Callable[[], object]) -> None:
+        action.triggered.connect(lambda: command())
+
+    def _connect_file_actions(self) -> None:
+        actions, files, document, on = self.commands, self.files, self.document, self._on
+        on(actions.new, partial(files.import_files, {}, into_open=False))
+        on(actions.inputs, partial(files.import_files, {}, into_open=True))
+        on(actions.open, files.choose_and_open)
+        on(actions.save, files.save)
+        on(actions.save_as, partial(files.save, ask=True))
+        on(actions.export_all, partial(self._export, *VIEW_TITLES))
+        on(actions.quit, self.close)
+        on(actions.undo, document.undo)
+        on(actions.redo, document.redo)
+        on(actions.reconstruct, document.refresh)
+        on(actions.cancel, document.jobs.cancel_all)
+        on(actions.about, partial(show_about, self))
+        for scenario, action in actions.examples.items():
+            on(action, partial(files.open_example, scenario))
+        for view, action in actions.export_view.items():
+            on(action, partial(self._export, view))
+        actions.recent.aboutToShow.connect(self._list_recent)
+        self.start.study_chosen.connect(self._open_study)
+        self.review.remedy_requested.connect(self._remedy)
+        files.announced.connect(self._announce)
+        document.jobs.failed.connect(self.show_error)
+
+    def _connect_view_actions(self) -> None:
+        actions, cursor, on = self.commands, self.time_cursor, self._on
+        actions.play.triggered.connect(cursor.play)
+        cursor.playing_changed.connect(self._show_playing)
+        for action, samples in (
+            (actions.step_back, -1),
+            (actions.step_on, 1),
+            (actions.leap_back, -10),
+            (actions.leap_on, 10),
+        ):
+            on(action, partial(cursor.step, samples))
+        on(actions.to_start, partial(cursor.move_to, 0))
+        on(actions.to_end, partial(cursor.move_to, math.inf))
+        for name, action in actions.angles.items():
+            on(action, partial(self.display.set_all_cameras, STANDARD_ANGLES[name]))
+        on(actions.face_origin, self._face_origin)
+        actions.link.toggled.connect(self.display.set_linked)
+        for view, action in actions.enlarge.items():
+            on(action, partial(self.review.toggle_enlarged, view))
+        for choice, action in actions.themes.items():
+            on(action, partial(self._choose_theme, choice))
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+
+    def show_error(self, error: EcgiError) -> None:
+        show_error(self, error)
+
+    def _announce(self, message: str) -> None:
+        self.statusBar().showMessage(message, _MESSAGE_MS)
+
+    def _open_study(self, path: Path) -> None:
+        self.files.open_paths([path])
+
+    def _remedy(self, remedy: str) -> None:
+        (self.commands.reconstruct if remedy == RECONSTRUCT else self.commands.inputs).trigger()
+
+    def _list_recent(self) -> None:
+        self.commands.recent.clear()
+        for path in preferences.recent_studies():
+            self._on(
+                self.commands.recent.addAction(str(path).replace("&", "&&")), partial(self._open_study, path)
+            )
+        if self.commands.recent.isEmpty():
+            self.commands.recent.addAction("No recent studies").setEnabled(False)
+
+    def _export(self, *views: str) -> None:
+        if self.document.review:
+            snapshot = Snapshot(
+                self.document.review, self.time_cursor.time_ms, self.display.look, dict(self.display.cameras)
+            )
+            self.files.export_picture(snapshot, views)
+
+    def _origin_direction(self) -> Floats | None:
+        study = self.document.study
+        result = study.results.get("potentials")
+        if study.axes and isinstance(result, SurfacePotentials) and np.isfinite(result.origin_mm).all():
+            return result.origin_mm - study.axes.centre_mm
+        return None
+
+    def _face_origin(self) -> None:
+        if (direction := self._origin_direction()) is not None:
+            self.display.set_all_cameras(looking_from(direction))
+
+    def _show_opened(self) -> None:
+        self.time_cursor.follow(None)
+        self.display.set_all_cameras(Camera())
+        self.screens.setCurrentIndex(1)
+        self.review.strip.setFocus()
+
+    def _show_state(self) -> None:
+        document, study, actions = self.document, self.document.study, self.commands
+        self.time_cursor.follow(study.beat)
+        name = document.path.name if document.path else study.title
+        self.setWindowTitle(f"{name}[*] – ECGI Viewer" if document.is_open else "ECGI Viewer[*]")
+        self.setWindowModified(document.is_modified)
+        self.study_title.setText(study.title)
+        self.simulated.setVisible(study.is_simulated)
+        for action in (
+            actions.inputs,
+            actions.save,
+            actions.save_as,
+            actions.link,
+            *actions.transport,
+            *actions.angles.values(),
+            *actions.enlarge.values(),
+        ):
+            action.setEnabled(document.is_open)
+        for action in (actions.export_all, *actions.export_view.values()):
+            action.setEnabled(document.is_current)
+        actions.face_origin.setEnabled(self._origin_direction() is not None)
+        actions.reconstruct.setEnabled(document.halt is not None)
+        for action, verb, label in (
+            (actions.undo, "&Undo", document.history.undo_label),
+            (actions.redo, "&Redo", document.history.redo_label),
+        ):
+            action.setEnabled(label is not None)
+            action.setText(f"{verb} {label}" if label else verb)
+
+    def _show_playing(self) -> None:
+        playing = self.time_cursor.is_playing
+        self.commands.play.setChecked(playing)
+        self.commands.play.setIcon(icon("pause" if playing else "play", self.display.theme.text))
+
+    def _follow_system_theme(self) -> None:
+        self._choose_theme(preferences.recall("theme", "System"))
+
+    def _choose_theme(self, choice: str) -> None:
+        preferences.remember("theme", choice)
+        actions, theme = self.commands, theme_for(choice)
+        actions.themes.get(choice, actions.themes["System"]).setChecked(True)
+        apply_theme(self, theme)
+        self.display.set_theme(theme)
+        for action, name in (
+            (actions.to_start, "first"),
+            (actions.step_back, "back"),
+            (actions.step_on, "forward"),
+            (actions.to_end, "last"),
+        ):
+            action.setIcon(icon(name, theme.text))
+        self._show_playing()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            # A copy, whatever the source proposes: after a move a file manager deletes the originals.
+            event.setDropAction(Qt.DropAction.CopyAction)
+            event.accept()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        event.setDropAction(Qt.DropAction.CopyAction)
+        event.accept()
+        self.files.open_paths(
+            [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        )
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.document.is_modified and not self._may_close:
+            event.ignore()
+            self.files.when_safe(self.close_without_asking)
+            return
+        self.time_cursor.play(False)
+        self.document.jobs.shut_down()
+        self.review.release()
+
+    def close_without_asking(self) -> None:
+        self._may_close = True
+        self.close()
