@@ -84,7 +84,7 @@ def missing_from_system(*, testing: bool) -> dict[str, str]:
 
 
 def install_system_packages(missing: dict[str, str]) -> None:
-    """Only on Debian and its kin. Whatever the outcome the launcher goes on: not every task needs them all."""
+    """Only on Debian and its kin. The launcher goes on in any case: not every task needs them all."""
     packages = " ".join(missing.values()).split()
     if not (shutil.which("apt-get") and Path("/etc/debian_version").exists()):
         say(f"This system lacks: {', '.join(missing)}. Install them with its package manager.")

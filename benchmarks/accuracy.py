@@ -5,7 +5,7 @@ import sys
 from dataclasses import astuple
 from pathlib import Path
 
-sys.path[0] = str(Path(__file__).resolve().parents[1])
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from benchmarks.cases import DATA, dipole_scores, potential_scores
 from benchmarks.spheres import sphere_error

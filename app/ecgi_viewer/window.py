@@ -237,6 +237,7 @@ class MainWindow(QMainWindow):
             self.files.when_safe(self.close_without_asking)
             return
         self.time_cursor.play(False)
+        self.statusBar().clearMessage()
         self.document.jobs.shut_down()
         self.review.release()
 

@@ -95,7 +95,7 @@ def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT
 
 
 def _baseline_mv(problem: Problem) -> Floats:
-    """Each lead's level just before the QRS and its pacing spike; zero if the beat starts too late for that."""
+    """Each lead's level just before the QRS and its spike; zero if the beat starts too late for that."""
     stop_ms = problem.waves.qrs.start_ms
     for spike in reversed(problem.waves.spikes):
         if spike.start_ms < stop_ms and spike.stop_ms > stop_ms - _BASELINE_MS:

@@ -28,7 +28,7 @@ def solve_potentials(
     forward = at_electrodes - reference
     tikhonov = Tikhonov.of(forward, problem.heart, order)
 
-    measured = problem.centred_mv[:, tuning_frames]
+    measured = problem.despiked_mv[:, tuning_frames]
     weight = tikhonov.automatic_weight(measured)
     residual = measured - forward @ tikhonov.solve(measured, weight)
     potentials = tikhonov.solve(problem.centred_mv[:, frames], weight)

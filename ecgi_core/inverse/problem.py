@@ -9,6 +9,7 @@ from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Span, Waves
 from ecgi_core.model.surface import Surface
+from ecgi_core.signals.spikes import without_spikes
 
 _FEWEST_FRAMES = 3
 
@@ -31,6 +32,11 @@ class Problem:
         """The leads against their own mean, which takes the recording's reference out."""
         centred: Floats = self.signals_mv - self.signals_mv.mean(axis=0)
         return centred
+
+    @cached_property
+    def despiked_mv(self) -> Floats:
+        """`centred_mv` with its pacing spikes bridged: they do not come from the heart."""
+        return without_spikes(self.centred_mv, [spike.frames(self.time_ms) for spike in self.waves.spikes])
 
     def frames(self, window: Span | None) -> slice:
         """The samples in a window that the user gave, or all of them."""

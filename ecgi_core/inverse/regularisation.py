@@ -12,7 +12,7 @@ from ecgi_core.model.surface import Surface
 
 # As shares of the largest singular value, by order. The floor stands for the error of the model, which
 # no rule can see in the residual; a higher order's spectrum falls faster, so its floor is lower.
-WEIGHT_LIMITS = {0: (0.01, 0.2), 1: (0.004, 0.1), 2: (0.0015, 0.05)}
+WEIGHT_LIMITS = {0: (0.03, 0.2), 1: (0.004, 0.1), 2: (0.0015, 0.05)}
 _WEIGHTS_TRIED = 97
 
 

@@ -50,8 +50,10 @@ def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span
     weights = (np.maximum(slopes[rises], 0) / steepest[rises, None]) ** _SLOPE_POWER
     known = np.zeros((len(values), 2))
     known[rises] = np.column_stack([weights @ time_ms[frames] / weights.sum(axis=1), np.ones(len(weights))])
-    total, share = smoothed(heart, known, SMOOTHING_MM)[rises].T
-    times[rises] = np.clip(total / share, time_ms[frames][0], time_ms[frames][-1])
+    total, share = smoothed(heart, known, SMOOTHING_MM).T
+    # A lone vertex with no such slope takes its neighbours' time; a whole region of them stays blank.
+    timed = rises | (share > 0.5)
+    times[timed] = np.clip(total[timed] / share[timed], time_ms[frames][0], time_ms[frames][-1])
     return times
 
 

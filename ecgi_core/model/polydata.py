@@ -15,6 +15,7 @@ def vtk_array(array: NDArray[Any]) -> NDArray[Any]:
 
 
 def as_polydata(mesh: Mesh) -> pyvista.PolyData:
-    return pyvista.PolyData.from_regular_faces(
+    data: pyvista.PolyData = pyvista.PolyData.from_regular_faces(
         vtk_array(mesh.vertices_mm), vtk_array(mesh.triangles), deep=True
     )
+    return data

@@ -51,8 +51,11 @@ def without_spikes(signals_mv: Floats, spikes: list[slice]) -> Floats:
     """A copy with each spike bridged by a straight line."""
     bridged = signals_mv.copy()
     for spike in spikes:
-        first, last = max(spike.start - 1, 0), min(spike.stop, signals_mv.shape[1] - 1)
-        bridged[:, first : last + 1] = np.linspace(
-            bridged[:, first], bridged[:, last], last - first + 1, axis=1
-        )
+        # At either end of the signals the one neighbour that exists is held.
+        sides = [at for at in (spike.start - 1, spike.stop) if 0 <= at < signals_mv.shape[1]]
+        if sides:
+            line = np.linspace(
+                bridged[:, sides[0]], bridged[:, sides[-1]], spike.stop - spike.start + 2, axis=1
+            )
+            bridged[:, spike] = line[:, 1:-1]
     return bridged

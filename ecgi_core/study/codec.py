@@ -58,7 +58,7 @@ def encode(value: Any, store: Callable[[NDArray[Any]], str]) -> Any:
 
 
 def decode(data: Any, expected: Any, load: Callable[[str], NDArray[Any]]) -> Any:
-    """The value of the annotated type `expected`; `ValueError`, `KeyError` or `TypeError` if it is not one."""
+    """A value of the annotated type `expected`, or else a `ValueError`, `KeyError` or `TypeError`."""
     origin, arguments = typing.get_origin(expected), typing.get_args(expected)
     choices = arguments if origin in (types.UnionType, typing.Union) else (expected,)
     if data is None and type(None) in choices:

@@ -54,7 +54,7 @@ def _paint_bands(painter: QPainter, grid: Floats, flat: FlatMap) -> None:
         points, offsets = (part[0] for part in contours.filled(low, high))
         if points is not None and offsets is not None:
             band = QPainterPath()
-            for ring in np.split(np.asarray(points), np.asarray(offsets)[1:-1]):
+            for ring in np.split(np.asarray(points, np.float64), np.asarray(offsets, np.int64)[1:-1]):
                 band.addPolygon(polygon(ring))
             painter.fillPath(band, QColor.fromRgbF(*shade))
     painter.restore()

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from ecgi_core import InputError
+from ecgi_core.anatomy.axes import estimate_axes
+from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso
+from ecgi_core.anatomy.generated import HEART_AXES
+from ecgi_core.anatomy.locate import contains, distances_to
+from ecgi_core.anatomy.mend import mended
+from ecgi_core.anatomy.shapes import convex_hull, sphere
+from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.study.inputs import workable_surface
+
+BALL = sphere(50, 2)
+POINTS, TRIANGLES = BALL.vertices_mm, BALL.triangles
+
+
+@pytest.mark.parametrize(
+    ("vertices", "triangles", "message"),
+    [
+        (POINTS, TRIANGLES[1:], "open: 3 edges"),
+        (POINTS, TRIANGLES[:, ::-1], "inside out"),
+        (POINTS, np.vstack([TRIANGLES[:1, ::-1], TRIANGLES[1:]]), "not all wound"),
+        (POINTS, np.vstack([TRIANGLES, TRIANGLES[:1]]), "branches"),
+        (np.vstack([POINTS, POINTS + 200]), np.vstack([TRIANGLES, TRIANGLES + 162]), "2 separate pieces"),
+        (POINTS, TRIANGLES + 1, "vertices that it does not have"),
+        (POINTS * np.nan, TRIANGLES, "not numbers"),
+    ],
+)
+def test_a_faulty_surface_cannot_be_made(vertices, triangles, message):
+    with pytest.raises(InputError, match=message):
+        Surface(vertices, triangles)
+
+
+def test_mending_joins_and_winds_a_soup_of_triangles():
+    flipped = np.random.default_rng(0).random(len(TRIANGLES)) < 0.6
+    soup = POINTS[np.where(flipped[:, None], TRIANGLES[:, ::-1], TRIANGLES)].reshape(-1, 3)
+    mesh, notes = mended(Mesh(soup, np.arange(len(soup)).reshape(-1, 3)))
+    assert Surface(mesh.vertices_mm, mesh.triangles).volume_ml == pytest.approx(BALL.volume_ml)
+    assert notes == ["Joined 798 repeated vertices.", f"Turned {flipped.sum()} triangles to face outward."]
+
+
+def test_a_sound_mesh_is_left_alone():
+    mesh, notes = mended(BALL)
+    assert (mesh.digest, notes) == (BALL.digest, [])
+
+
+def test_distance_and_inside_match_a_cube():
+    cube = convex_hull(np.array(np.meshgrid([-1.0, 1], [-1, 1], [-1, 1])).reshape(3, -1).T)
+    points = np.vstack([np.random.default_rng(0).uniform(-2, 2, (500, 3)), np.zeros((1, 3))])
+    beyond = np.abs(points) - 1
+    exact = np.where(beyond.max(axis=1) < 0, -beyond.max(axis=1), np.linalg.norm(beyond.clip(min=0), axis=1))
+    np.testing.assert_allclose(distances_to(cube, points), exact, atol=1e-12)
+    np.testing.assert_array_equal(contains(cube, points), beyond.max(axis=1) < 0)
+
+
+def test_a_dense_mesh_is_remeshed_with_a_note():
+    surface, notes = workable_surface("heart", sphere(50, 5))
+    assert len(surface.vertices_mm) == pytest.approx(2000, abs=50)
+    assert surface.volume_ml == pytest.approx(4 / 3 * np.pi * 125, rel=0.01)
+    assert "Remeshed from 10,242" in notes[0]
+
+
+def test_geometry_in_another_frame_is_warned_of(example):
+    assert check_heart_in_torso(example.torso, example.heart) == []
+    turned = [
+        Surface(each.vertices_mm * [-1, -1, 1], each.triangles) for each in (example.torso, example.heart)
+    ]
+    assert "on the right of the chest" in check_heart_in_torso(*turned)[0]
+
+
+def test_an_electrode_a_little_off_the_skin_is_named():
+    electrodes = Electrodes(("A", "B"), POINTS[:2] * [[1], [1.3]])
+    assert "1 electrode off the skin, by up to 15 mm (B)" in check_electrodes_on_skin(BALL, electrodes)[0]
+
+
+@pytest.mark.parametrize("turn_deg", [(0, 0, 0), (0, 25, 0), (0, 0, -25)])
+def test_the_long_axis_follows_the_shape(example, turn_deg):
+    rotation = Rotation.from_rotvec(turn_deg, degrees=True).as_matrix()
+    axes = estimate_axes(Surface(example.heart.vertices_mm @ rotation, example.heart.triangles))
+    assert np.degrees(np.arccos(axes.to_apex @ (HEART_AXES.to_apex @ rotation))) < 15
+
+
+def test_the_generated_anatomy_has_an_adults_measures(example):
+    assert 350 < example.heart.volume_ml < 600
+    assert 18_000 < example.torso.volume_ml < 30_000
+    assert distances_to(example.torso, example.heart.vertices_mm).min() > 15
+    assert distances_to(example.torso, example.electrodes.positions_mm).max() < 1e-6

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+import wfdb
+
+from ecgi_core import InputError
+from ecgi_core.io.readers import read_recording
+from ecgi_core.io.reading import ReadOptions
+from tests.files import cut_short, write_wfdb
+
+SIGNALS = np.round(np.sin(np.arange(400) / [[7], [11]]) * [[1.5], [-0.4]], 3)
+
+
+@pytest.mark.parametrize(
+    ("gain", "encoding"),
+    [
+        ("1/µV", "utf-8"),
+        ("1/μV", "utf-8"),
+        ("1/µV", "cp1252"),
+        ("1/uV", "utf-16"),
+        ("1e6/V", "ascii"),
+        ("1000", "ascii"),
+    ],
+)
+def test_units_are_converted_however_they_are_spelled(tmp_path, gain, encoding):
+    path = write_wfdb(tmp_path / "r.hea", ["A", "B"], SIGNALS, gain=gain, encoding=encoding)
+    np.testing.assert_allclose(read_recording(path).settled().signals_mv, SIGNALS, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["a.b.hea", "a.b", "a.b.dat"])
+def test_a_record_with_dots_is_found_by_any_of_its_names(tmp_path, name):
+    write_wfdb(tmp_path / "a.b.hea", ["A", "B"], SIGNALS)
+    assert read_recording(tmp_path / name).settled().channels == ("A", "B")
+
+
+def test_odd_headers_are_read(tmp_path):
+    path = write_wfdb(tmp_path / "r.hea", ["ECG", "ECG"], SIGNALS)
+    path.write_text(
+        path.read_text()
+        .replace("r 2 1000 400", "old/r 2 1000 400 25:61:00 1989")
+        .replace("r.dat", "old/r.dat")
+    )
+    assert read_recording(path).settled().channels == ("ECG", "ECG #2")
+
+
+def test_invalid_samples_become_nan_with_a_note(tmp_path):
+    signals = SIGNALS.copy()
+    signals[1, 5] = np.nan
+    reading = read_recording(write_wfdb(tmp_path / "r.hea", ["A", "B"], signals))
+    np.testing.assert_allclose(reading.settled().signals_mv, signals, atol=1e-6)
+    assert reading.notes == ("Samples are missing in 1 channel: B.",)
+
+
+@pytest.mark.parametrize("storage", ["212", "80", "24", "32", "516"])
+def test_packed_formats_are_read_and_refused_when_short(tmp_path, storage):
+    wfdb.wrsamp("r", 500, ["mV"] * 2, ["A", "B"], SIGNALS.T, fmt=[storage] * 2, write_dir=str(tmp_path))
+    np.testing.assert_allclose(read_recording(tmp_path / "r").settled().signals_mv, SIGNALS, atol=0.01)
+    cut_short(tmp_path / "r.dat")
+    with pytest.raises(InputError, match="cut short"):
+        read_recording(tmp_path / "r")
+
+
+def test_a_missing_rate_is_asked_for_and_a_stated_one_kept(tmp_path):
+    path = write_wfdb(tmp_path / "r.hea", ["A", "B"], SIGNALS)
+    reading = read_recording(path, ReadOptions(rate_hz=250))
+    assert reading.settled().rate_hz == 1000
+    assert "own rate (1000 Hz) was used" in reading.notes[0]
+    path.write_text(path.read_text().replace("r 2 1000 400", "r 2"))
+    with pytest.raises(InputError, match="--rate"):
+        read_recording(path).settled()
+    assert read_recording(path, ReadOptions(rate_hz=250)).settled().rate_hz == 250
+
+
+def test_an_absurd_amplitude_is_noted_and_can_be_overruled(tmp_path):
+    path = write_wfdb(tmp_path / "r.hea", ["A", "B"], SIGNALS, gain="1/mV")
+    assert "not an ECG's amplitude" in read_recording(path).notes[0]
+    np.testing.assert_allclose(
+        read_recording(path, ReadOptions(unit="uV")).settled().signals_mv, SIGNALS, atol=1e-6
+    )
