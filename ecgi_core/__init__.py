@@ -11,6 +11,7 @@ from ecgi_core.study.export import export_result, result_arrays
 from ecgi_core.study.file import open_study, save_study
 from ecgi_core.study.inputs import new_study
 from ecgi_core.study.methods import reconstruct
+from ecgi_core.study.preparing import prepare_beat
 from ecgi_core.study.study import Study
 
 __all__ = [
@@ -23,6 +24,7 @@ __all__ = [
     "export_result",
     "new_study",
     "open_study",
+    "prepare_beat",
     "reconstruct",
     "result_arrays",
     "save_study",

@@ -118,3 +118,19 @@ def reviewer(user, solved_example):
     user.window.document.open(solved_example)
     user.settle()
     return user
+
+
+@pytest.fixture(scope="session")
+def templates():
+    from ecgi_core.simulate.ectopic import beat_templates
+
+    return beat_templates()
+
+
+@pytest.fixture(scope="session")
+def raw_example(templates):
+    """The raw recording with ectopic beats, set on its commonest shape."""
+    from ecgi_core.simulate.ectopic import ectopic_recording
+    from ecgi_core.study.examples import study_of
+
+    return ecgi_core.prepare_beat(study_of(ectopic_recording(templates), "Ectopic beats"))

@@ -65,7 +65,11 @@ def _move_electrodes(folder, study):
 
 
 def _open_the_torso(folder, study):
-    write_mesh(folder / "torso.ply", study.torso.vertices_mm, study.torso.triangles[1:])
+    write_mesh(
+        folder / "torso.ply",
+        study.torso.vertices_mm,
+        study.torso.triangles[study.torso.corners_mm[:, 0, 1] > 0],
+    )
 
 
 def _move_the_heart(folder, study):

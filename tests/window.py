@@ -30,6 +30,10 @@ def changed_share(first, second):
     return (np.abs(first - second).max(axis=2) > 20).mean()
 
 
+def choose_next(choice):
+    QTest.keyClick(choice, Qt.Key.Key_Down)
+
+
 class User:
     def __init__(self, window):
         self.window = window

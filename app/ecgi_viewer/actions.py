@@ -19,6 +19,7 @@ _ANGLE_TIPS = {
     "Superior": "View from the head",
     "Inferior": "View from the feet",
 }
+_PAGE_TIPS = {"Signals": "Clean the recording and choose the beat", "Review": "Read the maps"}
 Key = QKeySequence.StandardKey
 
 
@@ -46,6 +47,10 @@ class Actions:
         self.reconstruct = make("Re&construct", "Resume a reconstruction that was cancelled", "F5")
         self.cancel = make("Cancel &Job", "Stop what is running", "Esc")
 
+        self.pages = {
+            name: make(f"{number}  {name}", tip, f"Ctrl+{number}", checkable=True)
+            for number, (name, tip) in enumerate(_PAGE_TIPS.items(), 1)
+        }
         self.play = make("&Play", "Play or pause the beat", "Space", checkable=True)
         self.step_back = make("Step &Back", "One sample back", "Left")
         self.step_on = make("Step &Forward", "One sample forward", "Right")
@@ -67,9 +72,10 @@ class Actions:
         self.themes = {
             name: make(name, f"Use the {name.lower()} colours", checkable=True) for name in THEME_CHOICES
         }
-        self._theme_group = QActionGroup(window)
-        for action in self.themes.values():
-            self._theme_group.addAction(action)
+        for one_of in (self.pages, self.themes):
+            group = QActionGroup(window)
+            for action in one_of.values():
+                group.addAction(action)
         self.about = make("&About ECGI Viewer", "The version and the terms of use", "F1")
         self.recent = QMenu("Open &Recent", window)
 
@@ -117,5 +123,5 @@ class Actions:
             )
         )
         bar.addMenu(menu("&Edit", [self.undo, self.redo], [self.reconstruct, self.cancel]))
-        bar.addMenu(menu("&View", self.transport, views))
+        bar.addMenu(menu("&View", self.pages.values(), self.transport, views))
         bar.addMenu(menu("&Help", [self.about]))

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QGuiApplication, QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
@@ -22,6 +22,18 @@ def has_display() -> bool:
     return sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in names)
 
 
+def _exit_plainly(kind: QtMsgType, _context: object, text: str) -> None:
+    """Qt aborts the process when it cannot reach the display."""
+    if kind == QtMsgType.QtFatalMsg:
+        print(
+            "ecgi: The window cannot open: the display does not answer, or a library that Qt needs "
+            "is missing. “python run.py” checks the libraries.",
+            file=sys.stderr,
+            flush=True,
+        )
+        os._exit(2)
+
+
 def make_application() -> QApplication:
     existing = QApplication.instance()
     if isinstance(existing, QApplication):
@@ -35,7 +47,9 @@ def make_application() -> QApplication:
     os.environ["QT_API"] = "pyside6"
     # Entry fields then use the same decimal point as every label and scale.
     QLocale.setDefault(QLocale.c())
+    qInstallMessageHandler(_exit_plainly)
     application = QApplication(["ecgi-viewer"])
+    qInstallMessageHandler(None)
     application.setStyle("Fusion")
     return application
 

@@ -2,15 +2,17 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
-from ecgi_core import InputError, Progress, Study, new_study, open_study, simulate_study
+from ecgi_core import InputError, Progress, Study, open_study, simulate_study
 from ecgi_core.io.readers import SUFFIXES
-from ecgi_core.io.reading import UnsettledError
+from ecgi_core.io.reading import NO_OPTIONS, UnsettledError
 from ecgi_core.study.file import SUFFIX, holds_study
+from ecgi_core.study.inputs import title_for, with_files
 from ecgi_core.study.sorting import sort_files
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.dialogs.importing import ImportDialog
@@ -35,6 +37,10 @@ class FileCommands(QObject):
         self._window, self._document, self._display, self._jobs = window, document, display, document.jobs
         self._opening: Job | None = None
 
+    def _stop_opening(self) -> None:
+        if self._opening:
+            self._opening.abandon()
+
     def choose_and_open(self) -> None:
         inputs = sorted({suffix for suffixes in SUFFIXES.values() for suffix in suffixes})
         filters = [
@@ -45,8 +51,7 @@ class FileCommands(QObject):
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         """A saved study, or any mix of input files and folders."""
-        if self._opening:
-            self._opening.abandon()
+        self._stop_opening()
         studies = [path for path in paths if holds_study(path)]
         if len(studies) > 1:
             self._jobs.report(InputError("Only one study can be open at a time. Choose one."))
@@ -67,13 +72,14 @@ class FileCommands(QObject):
             self.import_files(found, into_open=self._document.is_open and not found["ecg"])
 
     def open_example(self, scenario: str) -> None:
-        if self._opening:
-            self._opening.abandon()
+        self._stop_opening()
         self._opening = self._jobs.start(
             "Simulating", lambda progress: simulate_study(scenario, progress=progress), self._adopt
         )
 
     def import_files(self, candidates: Candidates, *, into_open: bool) -> None:
+        # Or another study could arrive under the dialog, and be given this one's files.
+        self._stop_opening()
         base = self._document.study if into_open else None
         dialog = ImportDialog(self._window, self._jobs, self._display.theme, candidates, base)
         if into_open:
@@ -135,11 +141,7 @@ def _gather(paths: Sequence[Path], progress: Progress) -> Study | Candidates:
     """The study, if the files make exactly one beyond doubt; otherwise the choices to put to the user."""
     candidates = sort_files(paths, progress.part(0, 0.2))
     if all(len(files) == 1 for files in candidates.values()):
-        ecg, torso, heart, electrodes = (files[0] for files in candidates.values())
-        try:
-            return new_study(
-                ecg, torso=torso, heart=heart, electrodes=electrodes, progress=progress.part(0.2, 1)
-            )
-        except UnsettledError:
-            pass
+        files = {role: (found[0], NO_OPTIONS) for role, found in candidates.items()}
+        with suppress(UnsettledError):
+            return with_files(Study(title_for(files["ecg"][0])), files, progress.part(0.2, 1), strict=True)
     return candidates

@@ -23,13 +23,14 @@ from ecgi_viewer.document.document import Document
 from ecgi_viewer.drawing.pens import LEFT
 from ecgi_viewer.file_commands import FileCommands
 from ecgi_viewer.pages.review import ReviewPage
+from ecgi_viewer.pages.signals import SignalsPage
 from ecgi_viewer.pages.start import StartPage
 from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera, looking_from
 from ecgi_viewer.panels.content import RECONSTRUCT
 from ecgi_viewer.panels.review import VIEW_TITLES
 from ecgi_viewer.report.pictures import Snapshot
 from ecgi_viewer.views.job_bar import JobBar
-from ecgi_viewer.views.widgets import ElidedLabel, column, holding, row, text_label
+from ecgi_viewer.views.widgets import ElidedLabel, action_button, column, holding, row, text_label
 
 _MESSAGE_MS = 6000
 
@@ -49,11 +50,19 @@ class MainWindow(QMainWindow):
         self.review = ReviewPage(self.document, self.time_cursor, self.display, self.commands)
         self.study_title = ElidedLabel("title", LEFT)
         self.simulated = text_label("Simulated", "badge")
-        header = row(self.study_title, self.simulated, None, self.review.tools, spacing=10)
-        header.setContentsMargins(4, 0, 0, 0)
+        self.signals = SignalsPage(self.document, self.time_cursor, self.display)
+        self._pages: dict[str, SignalsPage | ReviewPage] = {"Signals": self.signals, "Review": self.review}
+        self.pages = QStackedWidget()
+        tabs = row(spacing=2)
+        for name, page in self._pages.items():
+            self.pages.addWidget(page)
+            tabs.addWidget(tab := action_button(self.commands.pages[name]))
+            tab.setProperty("role", "tab")
+            self._on(self.commands.pages[name], partial(self.show_page, name))
+        header = row(tabs, self.study_title, self.simulated, None, self.review.tools, spacing=14)
         self.screens = QStackedWidget()
         self.screens.addWidget(self.start)
-        self.screens.addWidget(holding(column(header, self.review, margin=6)))
+        self.screens.addWidget(holding(column(header, self.pages, margin=6)))
         self.setCentralWidget(self.screens)
         self.job_bar = JobBar(self.document.jobs)
         self.statusBar().addPermanentWidget(self.job_bar)
@@ -164,29 +173,36 @@ class MainWindow(QMainWindow):
         self.time_cursor.follow(None)
         self.display.set_all_cameras(Camera())
         self.screens.setCurrentIndex(1)
-        self.review.strip.setFocus()
+        study = self.document.study
+        is_raw = study.beat is None or bool(study.beat.members_ms)
+        self.show_page(
+            "Signals" if not study.results and (is_raw or "electrodes" in study.missing_roles) else "Review"
+        )
+
+    def show_page(self, name: str) -> None:
+        self.commands.pages[name].setChecked(True)
+        self.pages.setCurrentWidget(self._pages[name])
+        self.review.tools.setVisible(name == "Review")
+        self.time_cursor.play(False)
+        (self.review.strip if name == "Review" else self.signals.view).setFocus()
+        self._show_state()
 
     def _show_state(self) -> None:
         document, study, actions = self.document, self.document.study, self.commands
-        self.time_cursor.follow(study.beat)
+        self.time_cursor.follow(document.beat)
         name = document.path.name if document.path else study.title
         self.setWindowTitle(f"{name}[*] – ECGI Viewer" if document.is_open else "ECGI Viewer[*]")
         self.setWindowModified(document.is_modified)
         self.study_title.setText(study.title)
         self.simulated.setVisible(study.is_simulated)
-        for action in (
-            actions.inputs,
-            actions.save,
-            actions.save_as,
-            actions.link,
-            *actions.transport,
-            *actions.angles.values(),
-            *actions.enlarge.values(),
-        ):
+        for action in (actions.inputs, actions.save, actions.save_as, *actions.pages.values()):
             action.setEnabled(document.is_open)
+        reviewing = document.is_open and self.pages.currentWidget() is self.review
+        for action in (actions.link, *actions.transport, *actions.angles.values(), *actions.enlarge.values()):
+            action.setEnabled(reviewing)
         for action in (actions.export_all, *actions.export_view.values()):
             action.setEnabled(document.is_current)
-        actions.face_origin.setEnabled(self._origin_direction() is not None)
+        actions.face_origin.setEnabled(reviewing and self._origin_direction() is not None)
         actions.reconstruct.setEnabled(document.halt is not None)
         for action, verb, label in (
             (actions.undo, "&Undo", document.history.undo_label),

@@ -52,6 +52,11 @@ def check_heart_in_torso(torso: Surface, heart: Surface) -> list[str]:
 
 def check_electrodes_on_skin(torso: Surface, electrodes: Electrodes) -> list[str]:
     distance = distances_to(torso, electrodes.positions_mm)
+    _, place, counts = np.unique(
+        electrodes.positions_mm.round(1) + 0.0, axis=0, return_inverse=True, return_counts=True
+    )
+    if shared := [name for name, at in zip(electrodes.names, place.ravel(), strict=True) if counts[at] > 1]:
+        raise InputError(f"Some electrodes have the same position: {listed(shared)}. Give each its own.")
 
     def beyond(limit_mm: float) -> str:
         names = [electrodes.names[index] for index in np.argsort(-distance) if distance[index] > limit_mm]

@@ -3,25 +3,20 @@
 Both matrices reach every torso vertex, so a change of electrodes needs no new solve.
 """
 
-import threading
-from collections import OrderedDict
-from collections.abc import Callable
-
 import numpy as np
 
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.model.arrays import Floats
+from ecgi_core.model.memo import Memo
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.surface import Surface
 
-_MATRICES_KEPT = 4
-_kept: OrderedDict[tuple[str, ...], Floats] = OrderedDict()
-_kept_lock = threading.Lock()
+_matrices: Memo[Floats] = Memo(4)
 
 
 def transfer_matrix(torso: Surface, heart: Surface, progress: Progress = SILENT) -> Floats:
     """Torso vertices × heart vertices: the skin's potentials from the heart surface's."""
-    return _remembered((torso.digest, heart.digest), lambda: _solve_transfer(torso, heart, progress))
+    return _matrices.get((torso.digest, heart.digest), lambda: _solve_transfer(torso, heart, progress))
 
 
 def boundary_response(torso: Surface, skin_rows: Floats, progress: Progress = SILENT) -> Floats:
@@ -39,7 +34,7 @@ def _torso_system(torso: Surface, progress: Progress) -> Floats:
         system: Floats = np.diag(double.sum(axis=1)) - double
         return system
 
-    return _remembered((torso.digest,), assemble)
+    return _matrices.get((torso.digest,), assemble)
 
 
 def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Floats:
@@ -60,17 +55,3 @@ def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Float
     return np.linalg.solve(
         torso_system + via_current @ torso_at_heart, via_current @ heart_system - heart_at_torso.double
     )
-
-
-def _remembered(key: tuple[str, ...], compute: Callable[[], Floats]) -> Floats:
-    with _kept_lock:
-        if key in _kept:
-            _kept.move_to_end(key)
-            return _kept[key]
-    matrix = compute()
-    matrix.flags.writeable = False
-    with _kept_lock:
-        _kept[key] = matrix
-        while len(_kept) > _MATRICES_KEPT:
-            _kept.popitem(last=False)
-    return matrix

@@ -1,5 +1,6 @@
 """Writing a file so that a failure leaves the old one whole and no partial one behind."""
 
+import errno
 import os
 import secrets
 import shutil
@@ -15,8 +16,13 @@ from ecgi_core.model.errors import InputError
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file to write to, which takes the place of `path` once it is complete and on disk."""
     target = path.resolve()
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    draft = target.parent / f".{secrets.token_hex(6)}.part"
     try:
+        if target.is_dir():
+            raise IsADirectoryError(errno.EISDIR, "it is a folder")
+        # Renaming over a file would succeed even where writing to it is forbidden.
+        if target.exists() and not os.access(target, os.W_OK):
+            raise PermissionError(errno.EACCES, "it is read-only")
         with draft.open("xb") as file:
             yield file
             file.flush()

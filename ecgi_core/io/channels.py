@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 
@@ -109,7 +108,9 @@ def _scales_to_mv(
     low, high = PLAUSIBLE_SWING_MV
     if low <= swing_mv <= high:
         if None in stated and given is None:
-            remarks.note("No unit is stated: taken as mV, which gives an ECG's amplitude (--unit).")
+            remarks.doubt(
+                "unit", "mV", "No unit is stated: taken as mV, which gives an ECG's amplitude.", blocks=False
+            )
         if given and any(scale != given for scale in scales):
             remarks.note(f"The file's own unit was used, not {options.unit}.")
         return scales
@@ -135,13 +136,8 @@ def _scales_to_mv(
 
 
 def _resampled(values: Floats, ratio: float, length: int) -> Floats:
-    from scipy.signal import resample_poly
-
-    steps = Fraction(ratio).limit_denominator(1000)
-    finer = resample_poly(values.astype(np.float64), steps.numerator, steps.denominator, padtype="edge")[
-        :length
-    ]
-    return np.pad(finer, (0, length - len(finer)), mode="edge")
+    """By straight lines, which keep the recorded values and cannot overshoot them."""
+    return np.interp(np.arange(length) / ratio, np.arange(len(values)), values)
 
 
 def _distinct_names(names: Sequence[str], remarks: Remarks) -> tuple[str, ...]:

@@ -24,3 +24,25 @@ def axes_matrix(axes: str) -> Floats:
             "P or A, and S or I, such as LPS or RAS."
         )
     return np.array(rows, dtype=np.float64)
+
+
+def upright_axes(torso: Floats) -> str | None:
+    """The likely axes of a torso's points (N × 3), or None where they could well be LPS.
+
+    A torso is thinnest from front to back, alike on its left and right, and broadest toward the shoulders.
+    Its front cannot be told from its back, so the frame is taken to be right-handed, with left positive.
+    """
+    from scipy.spatial import KDTree
+
+    extent = np.ptp(torso, axis=0)
+    depth = int(extent.argmin())
+    if extent[1] < 1.15 * extent[depth]:
+        return None
+    centred = (torso - (torso.min(axis=0) + torso.max(axis=0)) / 2)[:: max(1, len(torso) // 2000)]
+    tree = KDTree(centred)
+    others = [axis for axis in range(3) if axis != depth]
+    across, up = sorted(others, key=lambda axis: np.mean(tree.query(centred * (1 - 2 * np.eye(3)[axis]))[0]))
+    broadest = np.abs(centred[:, across]) > 0.9 * np.abs(centred[:, across]).max()
+    letters = {across: "L", up: "S" if centred[broadest, up].mean() >= 0 else "I"}
+    frames = ("".join(letters.get(axis, toward) for axis in range(3)) for toward in "PA")
+    return next(frame for frame in frames if np.linalg.det(axes_matrix(frame)) > 0)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.io.frames import axes_matrix
+from ecgi_core.io.frames import axes_matrix, upright_axes
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millimetres_per
 from ecgi_core.model.arrays import Floats, Indices
@@ -12,6 +12,7 @@ from ecgi_core.model.errors import InputError
 
 SHORTEST_MM = {"torso": 180.0, "electrodes": 80.0, "heart": 30.0}
 """Anything shorter is not in millimetres."""
+_LONGEST_HEART_MM = 260.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,25 @@ class RawGeometry:
     """Like `length_unit`, only where the file or its format states it."""
 
 
+def numbered(count: int) -> tuple[str, ...]:
+    """Names for what has none."""
+    return tuple(str(number) for number in range(1, count + 1))
+
+
+def from_zero(faces: Floats, vertex_count: int, remarks: Remarks) -> Indices:
+    """Triangles that count their vertices from 0, given ones that count from 1 or from 0."""
+    if not len(faces) or not np.isfinite(faces).all() or (faces != faces.round()).any():
+        raise InputError("Its faces are missing, or are not whole numbers.")
+    first = 0 if faces.min() == 0 else 1
+    if faces.min() < 0 or faces.max() - first >= vertex_count:
+        raise InputError(
+            f"Its faces refer to vertices beyond the {vertex_count:,} that it has. It may be cut short."
+        )
+    if not first:
+        remarks.note("The faces count their vertices from 0.")
+    return faces.astype(np.int64) - first
+
+
 def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> Floats:
     if len(raw.points) == 0:
         raise InputError("The file holds no points. It may be cut short.")
@@ -38,7 +58,17 @@ def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Re
         remarks.note(f"Turned from {axes} axes to LPS.")
     elif not (raw.axes or options.axes):
         remarks.note("No axes are stated: taken as x left, y back, z up (--axes).")
-    return _scale_to_mm(raw, role, options, remarks) * raw.points @ axes_matrix(axes)
+    points = _scale_to_mm(raw, role, options, remarks) * raw.points @ axes_matrix(axes)
+    is_torso = role == "torso" or (
+        raw.triangles is not None and np.ptp(points, axis=0).max() > _LONGEST_HEART_MM
+    )
+    if is_torso and not (raw.axes or options.axes) and (guess := upright_axes(points)):
+        reason = (
+            "As x left, y back, z up, this torso is not upright and facing forward; "
+            f"its axes look like {guess}."
+        )
+        remarks.doubt("axes", guess, reason, blocks=False)
+    return points
 
 
 def _scale_to_mm(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> float:
@@ -58,6 +88,11 @@ def _scale_to_mm(raw: RawGeometry, role: str, options: ReadOptions, remarks: Rem
     elif length >= shortest:
         remarks.note("No length unit is stated: taken as mm (--length-unit).")
         return 1.0
+    if role == "torso" and length > _LONGEST_HEART_MM / 3:
+        raise InputError(
+            f"It is {length:.3g} units across, too small for a torso in mm. "
+            "Check that it is not the heart, and its unit (--length-unit)."
+        )
     guess, scale = ("cm", 10.0) if 10 * length >= shortest else ("m", 1000.0)
     remarks.doubt(
         "length_unit",

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.geometry import RawGeometry
+from ecgi_core.io.ply_length import check_ply_length
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.text import read_lines
 from ecgi_core.model.errors import InputError
 
 _HEAD_BYTES = 8192
-_PLY_BYTES = {"char": 1, "uchar": 1, "short": 2, "ushort": 2, "int": 4, "uint": 4, "float": 4, "double": 8}
 _CUT_SHORT = "The file is cut short or damaged"
 
 
@@ -51,7 +51,7 @@ def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
 def read_ply(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOPLY import vtkPLYReader
 
-    _check_ply_length(path.read_bytes())
+    check_ply_length(path.read_bytes())
     return _read_with_vtk(vtkPLYReader(), path)
 
 
@@ -78,32 +78,6 @@ def read_legacy_vtk(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
     return _read_with_vtk(vtkDataSetReader(), path)
-
-
-def _check_ply_length(raw: bytes) -> None:
-    """VTK's reader fills what a short file lacks with zeros, or crashes on it."""
-    header, found, body = raw.partition(b"end_header")
-    if not raw.startswith(b"ply") or not found:
-        raise InputError(f"{_CUT_SHORT}: it has no complete PLY header.")
-    is_text = b"format ascii" in header
-    needed = count = 0
-    for words in (line.split() for line in header.decode("latin-1").splitlines()):
-        if words[:1] == ["element"] and len(words) == 3 and words[2].isdecimal():
-            count = int(words[2])
-        elif words[:1] == ["property"] and len(words) > 2:
-            types = [words[2], *words[3:4] * 3] if words[1] == "list" else [words[1]]
-            needed += count * sum(1 if is_text else _ply_bytes(name) for name in types)
-    present = len(body.split()) if is_text else len(body) - 1
-    if present < needed:
-        unit = "values" if is_text else "bytes"
-        raise InputError(
-            f"{_CUT_SHORT}: its header promises {needed:,} {unit}, and {max(present, 0):,} follow."
-        )
-
-
-def _ply_bytes(type_name: str) -> int:
-    bits = re.search(r"\d+$", type_name)
-    return int(bits[0]) // 8 if bits else _PLY_BYTES.get(type_name, 1)
 
 
 def _read_with_vtk(reader: Any, path: Path) -> RawGeometry:

@@ -3,13 +3,21 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Literal, cast
 
-from ecgi_core.io import mesh_files
+from ecgi_core.io import mesh_files, point_files
+from ecgi_core.io.dicom_waveform import is_dicom, read_dicom_waveform
+from ecgi_core.io.ecgsim_matrix import is_ecgsim_matrix, read_ecgsim_matrix
+from ecgi_core.io.edf import read_edf
 from ecgi_core.io.electrode_table import holds_positions, read_electrode_table
-from ecgi_core.io.geometry import RawGeometry, points_in_lps
+from ecgi_core.io.geometry import RawGeometry, numbered, points_in_lps
+from ecgi_core.io.matlab import read_matlab
+from ecgi_core.io.numpy_files import read_numpy
 from ecgi_core.io.reading import NO_OPTIONS, Reading, ReadOptions, Remarks
+from ecgi_core.io.signal_table import read_signal_table
 from ecgi_core.io.table import read_table
+from ecgi_core.io.variables import geometry_from, kind_of_variables, recording_from
+from ecgi_core.io.wfdb_header import names_signal_file
 from ecgi_core.io.wfdb_record import read_wfdb
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
@@ -17,28 +25,38 @@ from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Mesh
 
 Kind = Literal["ecg", "mesh", "electrodes"]
-GeometryReader = Callable[[Path, Remarks], RawGeometry]
-
-
-def _read_electrode_table(path: Path, remarks: Remarks) -> RawGeometry:
-    return read_electrode_table(read_table(path, remarks), remarks)
-
 
 _TABLES = (".csv", ".tsv", ".txt")
-_ECG_READERS: dict[str, Callable[[Path, ReadOptions, Remarks], Recording]] = {".hea": read_wfdb}
-_MESH_READERS: dict[str, GeometryReader] = {
+_VARIABLE_FILES = {".mat": read_matlab, ".npy": read_numpy, ".npz": read_numpy}
+_ECG_FILES: dict[str, Callable[[Path, ReadOptions, Remarks], Recording]] = {
+    ".hea": read_wfdb,
+    ".edf": read_edf,
+    ".bdf": read_edf,
+    ".dcm": read_dicom_waveform,
+    ".refecg": read_ecgsim_matrix,
+    ".bsm": read_ecgsim_matrix,
+}
+_MESH_FILES: dict[str, Callable[[Path, Remarks], RawGeometry]] = {
     ".ply": mesh_files.read_ply,
     ".stl": mesh_files.read_stl,
     ".obj": mesh_files.read_obj,
     ".vtk": mesh_files.read_legacy_vtk,
     ".vtp": mesh_files.read_vtp,
+    ".pts": point_files.read_pts,
+    ".fac": point_files.read_pts,
+    ".tri": point_files.read_tri,
 }
-_ELECTRODE_READERS: dict[str, GeometryReader] = dict.fromkeys(_TABLES, _read_electrode_table)
+_ELECTRODE_FILES: dict[str, Callable[[Path, Remarks], RawGeometry]] = {
+    ".pts": point_files.read_pts,
+    ".leadlinks": point_files.read_leadlinks,
+    ".elec": point_files.read_elec,
+}
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
-    "ecg": tuple(_ECG_READERS),
-    "mesh": tuple(_MESH_READERS),
-    "electrodes": tuple(_ELECTRODE_READERS),
+    "ecg": (*_ECG_FILES, *_VARIABLE_FILES, *_TABLES),
+    "mesh": (*_MESH_FILES, ".mat", ".npz"),
+    "electrodes": (*_TABLES, *_ELECTRODE_FILES, *_VARIABLE_FILES),
 }
+_KNOWN = sorted({suffix for suffixes in SUFFIXES.values() for suffix in suffixes})
 _KIND_NAMES = {"ecg": "an ECG", "mesh": "a mesh", "electrodes": "electrodes"}
 
 
@@ -54,72 +72,100 @@ def naming(path: Path) -> Iterator[None]:
 
 
 def main_file(path: Path) -> Path:
-    """The file to read: for a WFDB record, named with no suffix or by a signal file, its header."""
+    """The file that stands for a set: a WFDB record's header, or the .pts beside a .fac."""
     if path.is_dir():
         raise InputError(f"{path} is a folder. Choose a file in it.")
-    known = path.suffix.lower() in {suffix for suffixes in SUFFIXES.values() for suffix in suffixes}
-    if not (known and path.is_file()):
-        for header in (path.with_name(f"{path.name}.hea"), path.with_suffix(".hea")):
-            if header.is_file() and (path.is_file() or header.stem == path.name):
-                return header
     if not path.is_file():
+        if (header := path.with_name(f"{path.name}.hea")).is_file():
+            return header
         raise InputError(f"{path} does not exist. Check its name and folder.")
-    return path
+    suffix, header = path.suffix.lower(), path.with_suffix(".hea")
+    if header.is_file() and (suffix not in _KNOWN or names_signal_file(header, path.name)):
+        return header
+    return (suffix == ".fac" and point_files.sibling(path, ".pts")) or path
+
+
+def _format_of(path: Path) -> str:
+    """The suffix that names the file's format: its own, unless its first bytes say otherwise."""
+    suffix = path.suffix.lower()
+    if path.stat().st_size == 0:
+        raise InputError("The file is empty.")
+    if (suffix == ".mat" or suffix not in _KNOWN) and is_ecgsim_matrix(path):
+        return ".refecg"
+    if suffix in _KNOWN:
+        return suffix
+    if is_dicom(path):
+        return ".dcm"
+    if suffix == ".dat":
+        raise InputError(f"A WFDB signal file needs its header, and {path.stem}.hea is missing.")
+    raise InputError(f"This type of file is not read. The types that are: {' '.join(_KNOWN)}.")
 
 
 def kind_of(path: Path) -> Kind:
-    """What a file holds, by its suffix and, where that is shared, its contents."""
+    """What a file holds, by its format and, where that could hold several things, its contents."""
     path = main_file(path)
-    suffix = path.suffix.lower()
     with naming(path):
-        if suffix in _TABLES and not holds_positions(read_table(path, Remarks())):
-            raise InputError(
-                "No columns named x, y and z were found. The header should be name,x_mm,y_mm,z_mm."
-            )
-        for kind, suffixes in SUFFIXES.items():
-            if suffix in suffixes:
-                return kind
-        if suffix == ".dat":
-            raise InputError(f"A WFDB signal file needs its header, and {path.stem}.hea is missing.")
-        known = " ".join(sorted({suffix for suffixes in SUFFIXES.values() for suffix in suffixes}))
-        raise InputError(f"This type of file is not read. The types that are: {known}.")
+        suffix = _format_of(path)
+        if suffix in _TABLES:
+            return "electrodes" if holds_positions(read_table(path, Remarks())) else "ecg"
+        if suffix in _VARIABLE_FILES:
+            return cast(Kind, kind_of_variables(_VARIABLE_FILES[suffix](path)))
+        if suffix == ".pts" and not point_files.sibling(path, ".fac"):
+            return "electrodes"
+        return next(kind for kind, suffixes in SUFFIXES.items() if suffix in suffixes)
 
 
-def _checked_suffix(path: Path, kind: Kind) -> str:
-    if path.stat().st_size == 0:
-        raise InputError("The file is empty.")
-    if path.suffix.lower() not in SUFFIXES[kind]:
-        if kind == "ecg" and path.suffix.lower() == ".dat":
-            raise InputError(f"A WFDB signal file needs its header, and {path.stem}.hea is missing.")
+def _format_for(path: Path, kind: Kind) -> str:
+    if (suffix := _format_of(path)) not in SUFFIXES[kind]:
         raise InputError(
             f"This type of file is not read as {_KIND_NAMES[kind]}. Use {' '.join(SUFFIXES[kind])}."
         )
-    return path.suffix.lower()
+    return suffix
+
+
+def _read_signals(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
+    suffix = _format_for(path, "ecg")
+    if suffix in _VARIABLE_FILES:
+        return recording_from(_VARIABLE_FILES[suffix](path), options, remarks)
+    if suffix in _ECG_FILES:
+        return _ECG_FILES[suffix](path, options, remarks)
+    table = read_table(path, remarks)
+    if holds_positions(table):
+        raise InputError("This is a table of electrode positions, not an ECG.")
+    return read_signal_table(table, options, remarks)
+
+
+def _read_geometry(path: Path, kind: Kind, options: ReadOptions, remarks: Remarks) -> RawGeometry:
+    suffix = _format_for(path, kind)
+    if suffix in _VARIABLE_FILES:
+        return geometry_from(_VARIABLE_FILES[suffix](path), options, remarks)
+    if suffix in _TABLES:
+        return read_electrode_table(read_table(path, remarks), remarks)
+    return (_MESH_FILES | _ELECTRODE_FILES)[suffix](path, remarks)
 
 
 def read_recording(path: Path, options: ReadOptions = NO_OPTIONS) -> Reading[Recording]:
     path, remarks = main_file(path), Remarks()
     with naming(path):
-        recording = _ECG_READERS[_checked_suffix(path, "ecg")](path, options, remarks)
-    return Reading(path.name, recording, tuple(remarks.notes), tuple(remarks.doubts))
+        return remarks.on(path.name, _read_signals(path, options, remarks))
 
 
 def read_mesh(path: Path, options: ReadOptions = NO_OPTIONS, role: str = "heart") -> Reading[Mesh]:
     """The mesh in mm and LPS, neither mended nor checked. `role` says how small it can plausibly be."""
     path, remarks = main_file(path), Remarks()
     with naming(path):
-        raw = _MESH_READERS[_checked_suffix(path, "mesh")](path, remarks)
+        raw = _read_geometry(path, "mesh", options, remarks)
         if raw.triangles is None:
-            raise InputError("The file holds points but no triangles.")
-        mesh = Mesh(points_in_lps(raw, role, options, remarks), raw.triangles)
-    return Reading(path.name, mesh, tuple(remarks.notes), tuple(remarks.doubts))
+            lacking = f"{path.stem}.fac is missing" if path.suffix.lower() == ".pts" else "it has no faces"
+            raise InputError(f"The file holds points but no triangles: {lacking}.")
+        return remarks.on(path.name, Mesh(points_in_lps(raw, role, options, remarks), raw.triangles))
 
 
 def read_electrodes(path: Path, options: ReadOptions = NO_OPTIONS) -> Reading[Electrodes]:
     path, remarks = main_file(path), Remarks()
     with naming(path):
-        raw = _ELECTRODE_READERS[_checked_suffix(path, "electrodes")](path, remarks)
+        raw = _read_geometry(path, "electrodes", options, remarks)
         if raw.names is None:
-            raise InputError("The file names no electrodes.")
-        electrodes = Electrodes(raw.names, points_in_lps(raw, "electrodes", options, remarks))
-    return Reading(path.name, electrodes, tuple(remarks.notes), tuple(remarks.doubts))
+            remarks.note("The points have no names, so they are numbered from 1 in the file's order.")
+        positions = points_in_lps(raw, "electrodes", options, remarks)
+        return remarks.on(path.name, Electrodes(raw.names or numbered(len(positions)), positions))

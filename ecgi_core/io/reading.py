@@ -9,6 +9,8 @@ from ecgi_core.io.frames import axes_matrix
 from ecgi_core.io.units import millimetres_per, millivolts_per
 from ecgi_core.model.errors import InputError
 
+ORIENTATIONS = ("rows", "columns")
+Value = TypeVar("Value")
 Value_co = TypeVar("Value_co", covariant=True)
 
 
@@ -23,6 +25,10 @@ class ReadOptions:
     """Of geometry: mm, cm or m."""
     axes: str | None = None
     """Where the geometry's x, y and z point, such as LPS or RAS."""
+    variable: str | None = None
+    """Which of several in a MATLAB, NumPy or DICOM file."""
+    orientation: str | None = None
+    """Whether a matrix has its leads in "rows" or in "columns"."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
@@ -33,10 +39,19 @@ class ReadOptions:
             raise InputError(f"“{self.length_unit}” is not a unit of length. Use mm, cm or m.")
         if self.axes is not None:
             axes_matrix(self.axes)
+        if self.orientation not in (None, *ORIENTATIONS):
+            raise InputError(f"The leads are in “rows” or in “columns”, not in “{self.orientation}”.")
 
 
 NO_OPTIONS = ReadOptions()
-FLAGS = {"rate_hz": "--rate", "unit": "--unit", "length_unit": "--length-unit", "axes": "--axes"}
+FLAGS = {
+    "rate_hz": "--rate",
+    "unit": "--unit",
+    "length_unit": "--length-unit",
+    "axes": "--axes",
+    "variable": "--variable",
+    "orientation": "--orientation",
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +63,8 @@ class Doubt:
     guess: str
     reason: str
     choices: tuple[str, ...] = ()
+    blocks: bool = True
+    """If not, a script gets the file as it stands, with a note; the window still asks."""
 
 
 class UnsettledError(InputError):
@@ -70,8 +87,15 @@ class Remarks:
         if text not in self.notes:
             self.notes.append(text)
 
-    def doubt(self, option: str, guess: str, reason: str, choices: tuple[str, ...] = ()) -> None:
-        self.doubts.append(Doubt(option, guess, reason, choices))
+    def doubt(
+        self, option: str, guess: str, reason: str, choices: tuple[str, ...] = (), *, blocks: bool = True
+    ) -> None:
+        self.doubts.append(Doubt(option, guess, reason, choices, blocks))
+        if not blocks:
+            self.note(f"{reason.removesuffix('.')} ({FLAGS[option]}).")
+
+    def on(self, file_name: str, value: Value) -> "Reading[Value]":
+        return Reading(file_name, value, tuple(self.notes), tuple(self.doubts))
 
 
 @dataclass(frozen=True)
@@ -83,12 +107,14 @@ class Reading(Generic[Value_co]):
     notes: tuple[str, ...] = ()
     doubts: tuple[Doubt, ...] = ()
 
-    def settled(self) -> Value_co:
-        """The contents, or an `InputError` that names the flag for each open doubt."""
-        if self.doubts:
+    def settled(self, *, strict: bool = False) -> Value_co:
+        """The contents, or an `InputError` that names the flag for each doubt that blocks, or if `strict`
+        any.
+        """
+        if blocking := [doubt for doubt in self.doubts if doubt.blocks or strict]:
             asks = [
                 f"{doubt.reason} Settle it with {FLAGS[doubt.option]} (best guess: {doubt.guess})."
-                for doubt in self.doubts
+                for doubt in blocking
             ]
             raise UnsettledError(f"{self.file_name}: {' '.join(asks)}")
         return self.value

@@ -39,7 +39,7 @@ class Table:
     delimiter: str
 
     def rows(self, start: int = 0, stop: int | None = None) -> Iterator[Row]:
-        return (Row(number, _split(text, self.delimiter)) for number, text in self.lines[start:stop])
+        return (Row(number, split_cells(text, self.delimiter)) for number, text in self.lines[start:stop])
 
 
 def is_number(cell: str) -> bool:
@@ -64,7 +64,7 @@ def read_table(path: Path, remarks: Remarks) -> Table:
     return Table(lines, declared[1] if declared else _delimiter([text for _, text in lines[:_SNIFFED_LINES]]))
 
 
-def _split(text: str, delimiter: str) -> list[str]:
+def split_cells(text: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         text = " ".join(text.split())
     try:
@@ -82,7 +82,7 @@ def _delimiter(lines: Sequence[str]) -> str:
     """The first that splits most lines of numbers. A comma comes late, as it may be the decimal mark."""
     numeric = [text for text in lines if re.search(r"\d[\W_]*$", text)] or lines
     for delimiter in _DELIMITERS:
-        rows = [Row(0, _split(text, delimiter)) for text in numeric]
+        rows = [Row(0, split_cells(text, delimiter)) for text in numeric]
         if sum(len(row.cells) > 1 and row.number_count > 0 for row in rows) > len(rows) / 2:
             if delimiter == "," and _is_spaced_with_decimal_commas(numeric):
                 return " "

@@ -29,6 +29,7 @@ class SignalLine:
     baseline: int
     unit: str | None
     initial: int
+    checksum: int | None
     name: str
 
 
@@ -74,6 +75,10 @@ def read_header(path: Path, remarks: Remarks) -> Header:
     return Header(rate, frames or None, tuple(signals), tuple(segments))
 
 
+def names_signal_file(header: Path, file_name: str) -> bool:
+    return any(line.split()[:1] == [file_name.encode()] for line in header.read_bytes().splitlines()[1:])
+
+
 def _signal_line(fields: list[str]) -> SignalLine:
     storage = _FORMAT.fullmatch(fields[1])
     gain = _GAIN.fullmatch(fields[2] if len(fields) > 2 else "0")
@@ -96,5 +101,6 @@ def _signal_line(fields: list[str]) -> SignalLine:
         baseline=int(gain[2]) if gain[2] else zero,
         unit=gain[3] or None,
         initial=numbers[2] if len(numbers) > 2 else zero,
+        checksum=numbers[3] if len(numbers) > 3 else None,
         name=" ".join(fields[3 + len(numbers) :]),
     )

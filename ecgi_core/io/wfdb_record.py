@@ -21,7 +21,7 @@ _STORED_BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 3
 # The lowest value of each format marks a missing sample. Format 8 holds differences and has no such mark.
 _SAMPLE_BITS = {**_STORED_BITS, 8: 64, 310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
 _PLAIN_TYPES = {16: "<i2", 32: "<i4", 61: ">i2"}
-_DEFAULT_GAIN = 200.0
+_DEFAULT_GAIN, _DEFAULT_UNIT = 200.0, "mV"
 
 
 def read_wfdb(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
@@ -44,13 +44,21 @@ def _read_signals(header: Header, folder: Path, remarks: Remarks) -> list[RawCha
         if not path.is_file():
             missing[path.name] = [line.name for line in lines]
             continue
-        for line, digital in zip(lines, _read_digital(path, lines, header.frame_count), strict=True):
+        samples = _read_digital(path, lines, header.frame_count)
+        _compare_checksums(path, lines, samples, remarks)
+        for line, digital in zip(lines, samples, strict=True):
             if not line.gain:
                 remarks.note("Some signals are not calibrated: WFDB's default of 200 steps a unit was used.")
             values = (digital - np.float64(line.baseline)) / (line.gain or _DEFAULT_GAIN)
             values[digital == -(2 ** (int(_SAMPLE_BITS[line.format]) - 1))] = np.nan
             rate = header.frame_rate_hz and header.frame_rate_hz * line.per_frame
-            channels.append(RawChannel(line.name, values.astype(np.float32), line.unit, rate))
+            channels.append(
+                RawChannel(line.name, values.astype(np.float32), line.unit or _DEFAULT_UNIT, rate)
+            )
+    if set(missing) == {"~"} and not channels:
+        raise InputError(
+            "This header only lists the signals of a record in segments. Open the record's own header."
+        )
     if missing and not channels:
         raise InputError(f"Its signal file {listed(list(missing))} is missing. Keep it beside the header.")
     for name, lost in missing.items():
@@ -58,6 +66,33 @@ def _read_signals(header: Header, folder: Path, remarks: Remarks) -> list[RawCha
     if len({round(len(channel.values) / (channel.rate_hz or 1), 6) for channel in channels}) > 1:
         raise InputError("Its signal files differ in length. One may be cut short.")
     return channels
+
+
+def _compare_checksums(
+    path: Path, lines: Sequence[SignalLine], samples: Sequence[Indices], remarks: Remarks
+) -> None:
+    """Writers that do not care put 0, and a skewed signal is summed before its shift."""
+    checked = [
+        (line, digital)
+        for line, digital in zip(lines, samples, strict=True)
+        if line.checksum and not line.skew
+    ]
+    wrong = [
+        (line, digital)
+        for line, digital in checked
+        if (int(digital.sum(dtype=np.int64)) - (line.checksum or 0)) % 2**16
+    ]
+    # A record that was merely shortened keeps its first values.
+    if sum(line.initial not in (0, digital[0]) for line, digital in wrong) > max(1, len(lines) / 2):
+        raise InputError(
+            f"The signal file {path.name} is not the one that the header describes: "
+            "its first values and checksums differ."
+        )
+    if wrong:
+        remarks.note(
+            f"The header's checksums do not fit {listed([line.name for line, _ in wrong])}: "
+            "the record was edited or is damaged."
+        )
 
 
 def _read_digital(path: Path, lines: Sequence[SignalLine], frame_count: int | None) -> Sequence[Indices]:

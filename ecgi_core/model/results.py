@@ -88,7 +88,9 @@ class Truth:
     scenario: str
     origin_mm: Floats
     activation_ms: Floats
-    """At each vertex of the simulated heart, on the beat's clock; NaN where there is no muscle."""
+    """At each vertex of the simulated heart, from any zero; NaN where there is no muscle."""
+    beats_ms: tuple[float, ...] = ()
+    """In a recording of several kinds of beat, when those occur that this is the truth of."""
 
     def __post_init__(self) -> None:
         freeze(self, "origin_mm", (3,))

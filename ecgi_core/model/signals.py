@@ -31,6 +31,9 @@ class Span:
     def duration_ms(self) -> float:
         return self.stop_ms - self.start_ms
 
+    def overlaps(self, other: "Span") -> bool:
+        return self.start_ms < other.stop_ms and other.start_ms < self.stop_ms
+
     def frames(self, time_ms: Floats) -> slice:
         """The samples of an ascending clock that fall within the span."""
         # The margin keeps a sample that rounding put just before a boundary on its right side.
@@ -47,6 +50,11 @@ class Waves:
     t: Span | None = None
     spikes: tuple[Span, ...] = ()
     """Pacing spikes."""
+    st: Span | None = None
+    """Where the ST level is measured."""
+    p_peak_ms: float | None = None
+    qrs_peak_ms: float | None = None
+    t_peak_ms: float | None = None
 
     def named(self) -> dict[str, Span]:
         """The waves that were found, in order of time."""
@@ -82,7 +90,8 @@ class Signals:
     @property
     def peak_mv(self) -> float:
         """The largest absolute value, missing samples aside."""
-        return float(np.fmax.reduce(np.abs(self.signals_mv), axis=None, initial=0.0))
+        highest = np.fmax.reduce(self.signals_mv, axis=None, initial=0.0)
+        return float(max(highest, -np.fmin.reduce(self.signals_mv, axis=None, initial=0.0)))
 
     @property
     def time_ms(self) -> Floats:
@@ -94,6 +103,37 @@ class Signals:
 class Recording(Signals):
     """An ECG as its file has it."""
 
+    marked_bad: tuple[str, ...] = ()
+    """Channels that the file lists as bad."""
+    unreferenced: bool = False
+    """The amplifier used no reference electrode, so only differences between channels mean anything."""
+
+
+@dataclass(frozen=True)
+class LeadFault:
+    channel: str
+    reason: str
+
+
+@dataclass(frozen=True)
+class Preparation:
+    """How the beat is made from the recording, which itself never changes."""
+
+    mains_hz: float | None = None
+    """None detects it; 0 leaves the hum in."""
+    low_pass_hz: float = 150.0
+    """0 for no filter."""
+    baseline: bool = True
+    beat_at_ms: float | None = None
+    """The beat nearest this time stands for its group; None takes the commonest shape."""
+    single: bool = False
+    """That beat alone, not its group's average."""
+    end_expiration: bool = False
+    forced_good: tuple[str, ...] = ()
+    forced_bad: tuple[str, ...] = ()
+    waves: Waves | None = None
+    """The user's own boundaries, in place of the ones found."""
+
 
 @dataclass(frozen=True, eq=False)
 class Beat(Signals):
@@ -102,6 +142,17 @@ class Beat(Signals):
     waves: Waves
     unusable: tuple[str, ...] = ()
     """Channels that no solve may use."""
+    faults: tuple[LeadFault, ...] = ()
+    """What was found wrong with leads, whether or not the user overruled it."""
+    members_ms: tuple[float, ...] = ()
+    """When the beats in the average occur in the recording. Empty if the recording was the beat."""
+    noise_uv: float | None = None
+    """What remains in the median lead, as RMS."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def usable_mv(self) -> Floats:
+        return self.signals_mv[[name not in self.unusable for name in self.channels]]
 
     @cached_property
     def digest(self) -> str:

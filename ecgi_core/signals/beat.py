@@ -2,27 +2,127 @@
 
 import numpy as np
 
+from ecgi_core.model.arrays import Floats, Indices, Mask
 from ecgi_core.model.errors import InputError
-from ecgi_core.model.signals import Beat, Recording
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording
+from ecgi_core.signals import quality
+from ecgi_core.signals.averaging import average_beats
+from ecgi_core.signals.breathing import FEWEST_BEATS, at_end_expiration, breathing_wave
+from ecgi_core.signals.cleaning import Cleaned, cleaned, recorded_faults, usable_leads
+from ecgi_core.signals.filters import fill_gaps
+from ecgi_core.signals.rhythm import Group, Rhythm
 from ecgi_core.signals.waves import find_waves
 
-LONGEST_PREPARED_MS = 2500.0
+AS_FOUND = Preparation()
+_SURELY_ONE_BEAT_MS = 1200.0
+_POSSIBLY_ONE_BEAT_MS = 3000.0
 _FEWEST_SAMPLES = 10
 
 
-def prepared_beat(recording: Recording) -> Beat:
-    """A recording of one beat, or part of one, as it is: no filter, and the clock from 0."""
-    if recording.duration_ms > LONGEST_PREPARED_MS:
-        raise InputError(
-            f"The recording lasts {recording.duration_ms / 1000:.1f} s. Only a prepared beat of up to "
-            f"{LONGEST_PREPARED_MS / 1000:g} s can be mapped: cut one out first."
+def raw_source(recording: Recording, preparation: Preparation, progress: Progress = SILENT) -> Cleaned | None:
+    """The cleaned recording; None if it is one beat already, perhaps with parts of those beside it."""
+    if recording.duration_ms <= _SURELY_ONE_BEAT_MS:
+        return None
+    source = cleaned(recording, preparation, progress)
+    return (
+        None if recording.duration_ms <= _POSSIBLY_ONE_BEAT_MS and len(source.rhythm.times_ms) < 3 else source
+    )
+
+
+def make_beat(
+    recording: Recording,
+    preparation: Preparation = AS_FOUND,
+    positions_mm: Floats | None = None,
+    progress: Progress = SILENT,
+) -> Beat:
+    """`positions_mm` (channels × 3, NaN where unknown) lets each lead be checked against its neighbours."""
+    source = raw_source(recording, preparation, progress.part(0, 0.9))
+    progress.report(0.9, "Making the beat")
+    if source is None:
+        return _as_recorded(recording, preparation, positions_mm)
+    if not len(source.rhythm.times_ms):
+        raise InputError("No heartbeat was found in the recording. Check that it is an ECG, and its rate.")
+    group = chosen_group(source.rhythm, preparation)
+    members, notes = _members(source.rhythm, group, preparation)
+    average = average_beats(source, members, group.window, preparation.low_pass_hz)
+    faults = raw_faults(source, preparation, positions_mm)
+    usable = usable_leads(recording, faults, preparation)
+    return Beat(
+        recording.channels,
+        recording.rate_hz,
+        average.signals_mv,
+        preparation.waves or average.waves(usable),
+        *_named(recording, faults, preparation),
+        members_ms=tuple(source.rhythm.times_ms[members].round(3).tolist()),
+        noise_uv=1000 * float(np.median(average.noise_mv[usable])),
+        notes=notes,
+    )
+
+
+def chosen_group(rhythm: Rhythm, preparation: Preparation) -> Group:
+    at_ms = preparation.beat_at_ms
+    return rhythm.groups[0 if at_ms is None else rhythm.group_of[rhythm.nearest_beat(at_ms)]]
+
+
+def _members(rhythm: Rhythm, group: Group, preparation: Preparation) -> tuple[Indices, tuple[str, ...]]:
+    members = group.fit_to_average
+    if preparation.single:
+        at_ms = preparation.beat_at_ms
+        return np.array([members[len(members) // 2] if at_ms is None else rhythm.nearest_beat(at_ms)]), ()
+    if not preparation.end_expiration:
+        return members, ()
+    wave = breathing_wave(rhythm)
+    if wave is None:
+        return members, (
+            f"Breathing cannot be followed with fewer than {FEWEST_BEATS} like beats, so all were averaged.",
         )
+    if (exhaled := at_end_expiration(wave)[members]).any():
+        return members[exhaled], ()
+    return members[[wave[members].argmax()]], (
+        "No beat of this shape falls at end-expiration; the nearest to it is used.",
+    )
+
+
+def raw_faults(source: Cleaned, preparation: Preparation, positions_mm: Floats | None) -> dict[int, str]:
+    """Judged on the commonest shape, so that the choice of beat does not change which leads are used."""
+    if not source.rhythm.groups:
+        return source.faults
+    group, rate_hz = source.rhythm.groups[0], source.recording.rate_hz
+    members = group.fit_to_average[:: max(1, len(group.fit_to_average) // 24)]
+    average = average_beats(source, members, group.window, AS_FOUND.low_pass_hz)
+    noise = np.maximum(
+        average.noise_mv * np.sqrt(len(members)), quality.roughness_mv(source.signals_mv, rate_hz)
+    )
+    return _with_judged_faults(source.faults, average.signals_mv, noise, positions_mm)
+
+
+def _with_judged_faults(
+    faults: dict[int, str], beat: Floats, noise_mv: Floats, positions_mm: Floats | None
+) -> dict[int, str]:
+    def sound() -> Mask:
+        return np.array([lead not in faults for lead in range(len(beat))])
+
+    faults = faults | quality.noisy_leads(noise_mv, beat.std(axis=1), sound())
+    return faults | quality.odd_leads(beat, sound(), positions_mm)
+
+
+def _named(
+    recording: Recording, faults: dict[int, str], preparation: Preparation
+) -> tuple[tuple[str, ...], tuple[LeadFault, ...]]:
+    usable = usable_leads(recording, faults, preparation)
+    unusable = tuple(name for name, good in zip(recording.channels, usable, strict=True) if not good)
+    return unusable, tuple(LeadFault(recording.channels[lead], faults[lead]) for lead in sorted(faults))
+
+
+def _as_recorded(recording: Recording, preparation: Preparation, positions_mm: Floats | None) -> Beat:
+    """No filter and no averaging, with the clock from 0 at the first sample."""
     if recording.sample_count < _FEWEST_SAMPLES:
         raise InputError(f"The recording has only {recording.sample_count} samples, too few for a beat.")
-    signals = recording.signals_mv
-    usable = np.isfinite(signals).all(axis=1) & (np.ptp(signals, axis=1) > 0)
-    if not usable.any():
-        raise InputError("Every channel is flat or has missing samples.")
-    unusable = tuple(name for name, good in zip(recording.channels, usable, strict=True) if not good)
-    waves = find_waves(signals[usable], recording.rate_hz)
-    return Beat(recording.channels, recording.rate_hz, signals, waves, unusable)
+    signals, rate_hz = recording.signals_mv, recording.rate_hz
+    if np.isnan(signals).any():
+        fill_gaps(signals := signals.copy())
+    noise = quality.roughness_mv(signals, rate_hz)
+    faults = _with_judged_faults(recorded_faults(recording), signals, noise, positions_mm)
+    waves = preparation.waves or find_waves(signals[usable_leads(recording, faults, preparation)], rate_hz)
+    return Beat(recording.channels, rate_hz, signals, waves, *_named(recording, faults, preparation))

@@ -29,8 +29,8 @@ def find_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
         return []
     padded = np.pad(steps, reach + context, mode="reflect")
     beside = np.arange(context)
-    before = np.median(padded[at[:, None] + beside], axis=1)
-    after = np.median(padded[at[:, None] + 2 * reach + context + 1 + beside], axis=1)
+    before = np.percentile(padded[at[:, None] + beside], 75, axis=1)
+    after = np.percentile(padded[at[:, None] + 2 * reach + context + 1 + beside], 75, axis=1)
     calm = np.maximum(before, after)
 
     sharp = np.zeros(signals_mv.shape[1], dtype=bool)
@@ -47,15 +47,17 @@ def _trimmed(steps: Floats, run: slice) -> slice:
     return slice(run.start + int(steep[0]) + 1, run.start + max(int(steep[-1]), int(steep[0]) + 1) + 1)
 
 
-def without_spikes(signals_mv: Floats, spikes: list[slice]) -> Floats:
-    """A copy with each spike bridged by a straight line."""
-    bridged = signals_mv.copy()
+def bridge_spikes(signals_mv: Floats, spikes: list[slice]) -> None:
+    """Replace each spike with a straight line, in place."""
     for spike in spikes:
         # At either end of the signals the one neighbour that exists is held.
         sides = [at for at in (spike.start - 1, spike.stop) if 0 <= at < signals_mv.shape[1]]
         if sides:
-            line = np.linspace(
-                bridged[:, sides[0]], bridged[:, sides[-1]], spike.stop - spike.start + 2, axis=1
-            )
-            bridged[:, spike] = line[:, 1:-1]
+            ends = signals_mv[:, sides[0]], signals_mv[:, sides[-1]]
+            signals_mv[:, spike] = np.linspace(*ends, spike.stop - spike.start + 2, axis=1)[:, 1:-1]
+
+
+def without_spikes(signals_mv: Floats, spikes: list[slice]) -> Floats:
+    bridged = signals_mv.copy()
+    bridge_spikes(bridged, spikes)
     return bridged

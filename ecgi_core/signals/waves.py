@@ -1,4 +1,6 @@
-"""The boundaries of P, QRS and T in one beat, from all its leads together."""
+"""The boundaries and peaks of P, QRS and T in one beat, from all its leads together."""
+
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
@@ -9,10 +11,20 @@ from ecgi_core.signals.spikes import find_spikes, without_spikes
 
 _QRS_SMOOTHING_MS = 2.5
 _SLOW_SMOOTHING_MS = 8.0
+# The QRS lasts while the leads' joint speed is above these shares of its highest.
 _ONSET_SHARE = 0.05
 _END_SHARE = 0.09
 _QUIET_MS = 10.0
 _QRS_REACH_MS = 160.0
+_ST_AFTER_J_MS = (40.0, 80.0)
+_FEWEST_TO_CENTRE = 16
+
+
+@dataclass(frozen=True)
+class _Wave:
+    start: int
+    peak: int
+    stop: int
 
 
 def _rms(leads: Floats) -> Floats:
@@ -20,38 +32,59 @@ def _rms(leads: Floats) -> Floats:
     return rms
 
 
-def find_waves(signals_mv: Floats, rate_hz: float) -> Waves:
-    """The waves around the first whole QRS in usable channels × samples, which may hold part of a beat."""
+def find_waves(
+    signals_mv: Floats, rate_hz: float, near: int | None = None, spikes: list[slice] | None = None
+) -> Waves:
+    """The waves in usable channels × samples, which may hold only part of a beat.
+
+    The QRS is the one at sample `near`, or else the first whole one. `spikes` are looked for unless given.
+    """
     step_ms = 1000 / rate_hz
-    spikes = find_spikes(signals_mv, rate_hz)
+    spikes = find_spikes(signals_mv, rate_hz) if spikes is None else spikes
     leads = without_spikes(signals_mv.astype(np.float64), spikes)
-    if len(leads) > 15:
+    if len(leads) >= _FEWEST_TO_CENTRE:
         leads -= leads.mean(axis=0)
-    speed = _rms(gaussian_filter1d(leads, _QRS_SMOOTHING_MS / step_ms, axis=1, order=1, mode="nearest"))
-    peak, rivals = _qrs_peaks(speed, step_ms)
-    start, stop = _qrs_bounds(leads, speed, peak, step_ms)
+    speed = _rms(
+        gaussian_filter1d(leads, max(_QRS_SMOOTHING_MS / step_ms, 0.6), axis=1, order=1, mode="nearest")
+    )
+    fastest, rivals = _qrs_peaks(speed, step_ms, near)
+    start, stop = _qrs_bounds(speed, fastest, step_ms)
+    leads -= np.median(leads[:, max(0, start - round(15 / step_ms)) : start + 1], axis=1, keepdims=True)
+    height = _rms(leads[:, start:stop])
+    qrs = _Wave(start, start + int(height.argmax()), stop)
 
-    slow = gaussian_filter1d(leads, _SLOW_SMOOTHING_MS / step_ms, axis=1, mode="nearest")
-    baseline = np.median(leads[:, max(0, start - round(15 / step_ms)) : start + 1], axis=1, keepdims=True)
-    later = [_qrs_bounds(leads, speed, rival, step_ms)[0] for rival in rivals if rival > stop]
+    later = [_qrs_bounds(speed, rival, step_ms)[0] for rival in rivals if rival > stop]
     limit = min([*later, *(spike.start for spike in spikes if spike.start > stop), len(speed)])
-    t_wave = _t_wave(slow - baseline, stop, limit, step_ms)
-    p_wave = _p_wave(leads, start, float(_rms(leads[:, start:stop] - baseline).max()), step_ms)
+    t_wave = _t_wave(leads, stop, limit, step_ms)
+    p_wave = _p_wave(leads, start, float(height.max()), step_ms)
 
-    def span(frames: slice) -> Span:
-        return Span(frames.start * step_ms, frames.stop * step_ms)
+    def span(wave: _Wave | slice) -> Span:
+        return Span(wave.start * step_ms, wave.stop * step_ms)
 
     return Waves(
-        span(slice(start, stop)),
+        span(qrs),
         span(p_wave) if p_wave else None,
         span(t_wave) if t_wave else None,
         tuple(span(spike) for spike in spikes),
+        _st_window(stop * step_ms, (t_wave.peak if t_wave else limit) * step_ms),
+        p_wave.peak * step_ms if p_wave else None,
+        qrs.peak * step_ms,
+        t_wave.peak * step_ms if t_wave else None,
     )
 
 
-def _qrs_peaks(speed: Floats, step_ms: float) -> tuple[int, list[int]]:
+def _st_window(j_point_ms: float, limit_ms: float) -> Span | None:
+    """Nearer the J point where a fast rhythm leaves the segment short."""
+    shrink = min(1.0, (limit_ms - j_point_ms) / (1.5 * _ST_AFTER_J_MS[1]))
+    return Span(*(round(j_point_ms + shrink * ms) for ms in _ST_AFTER_J_MS)) if shrink > 0.25 else None
+
+
+def _qrs_peaks(speed: Floats, step_ms: float, near: int | None) -> tuple[int, list[int]]:
     """The fastest moment of the QRS to use, and of the others that the record holds."""
     energy = uniform_filter1d(speed, max(1, round(30 / step_ms)), mode="nearest")
+    if near is not None:
+        first = max(0, near - round(60 / step_ms))
+        return first + int(energy[first : near + round(60 / step_ms) + 1].argmax()), []
     highest = maximum_filter1d(energy, 2 * round(220 / step_ms) + 1, mode="nearest")
     peaks = [int(at) for at in np.flatnonzero((energy == highest) & (energy >= 0.4 * energy.max()))]
     strong = [at for at in peaks if energy[at] >= 0.75 * energy.max()]
@@ -60,17 +93,17 @@ def _qrs_peaks(speed: Floats, step_ms: float) -> tuple[int, list[int]]:
     return chosen, [at for at in peaks if at != chosen]
 
 
-def _qrs_bounds(leads: Floats, speed: Floats, peak: int, step_ms: float) -> tuple[int, int]:
+def _qrs_bounds(speed: Floats, peak: int, step_ms: float) -> tuple[int, int]:
+    # So short a record was cut to its QRS, and has no quiet part to tell the boundaries by.
+    if len(speed) * step_ms <= _QRS_REACH_MS:
+        return 0, len(speed)
     reach, quiet = round(_QRS_REACH_MS / step_ms), max(2, round(_QUIET_MS / step_ms))
     low, high = max(0, peak - reach), min(len(speed), peak + reach)
     fastest = speed[low:high].max()
-    # A record that is all QRS has no quiet part from which to learn the noise.
     noise = min(float(np.percentile(speed, 10)), 0.03 * fastest) if len(speed) * step_ms > 250 else 0.0
     start = peak - _until_quiet(speed[low : peak + 1][::-1], noise + _ONSET_SHARE * fastest, quiet)
     stop = peak + _until_quiet(speed[peak:high], noise + _END_SHARE * fastest, quiet)
-    if len(speed) * step_ms <= 160:
-        return 0, len(speed)
-    return max(start, 0), max(stop, start + 1)
+    return start, max(stop, start + 1)
 
 
 def _until_quiet(speed: Floats, threshold: float, quiet: int) -> int:
@@ -85,29 +118,44 @@ def _corner(height: Floats) -> int:
     return int((np.linspace(height[0], height[-1], len(height)) - height).argmax())
 
 
-def _t_wave(leads: Floats, qrs_stop: int, limit: int, step_ms: float) -> slice | None:
-    first, last = qrs_stop + round(40 / step_ms), min(limit, qrs_stop + round(480 / step_ms))
+def _t_wave(leads: Floats, qrs_stop: int, limit: int, step_ms: float) -> _Wave | None:
+    first, last = qrs_stop + round(30 / step_ms), min(limit, qrs_stop + round(450 / step_ms))
     if (last - first) * step_ms < 60:
         return None
-    height = _rms(leads)
-    peak = first + int(height[first:last].argmax())
-    tail = leads[:, peak : min(limit, peak + round(200 / step_ms))]
+    slow = gaussian_filter1d(leads[:, qrs_stop:limit], _SLOW_SMOOTHING_MS / step_ms, axis=1, mode="nearest")
+    height = _rms(slow)
+    first, last = first - qrs_stop, last - qrs_stop
+    # The highest summit, not the highest point: a raised ST segment may start above a low T wave.
+    summits = first + 1 + np.flatnonzero(np.diff(np.sign(np.diff(height[first:last]))) < 0)
+    peak = (
+        int(summits[height[summits].argmax()]) if len(summits) else first + int(height[first:last].argmax())
+    )
+    tail = slow[:, peak : peak + round(200 / step_ms)]
     if tail.shape[1] * step_ms < 30:
         return None
     stop = peak + _corner(_rms(tail - tail[:, -1:]))
-    return slice(min(first, peak - 1), stop) if stop > peak else None
+    start = max(round(20 / step_ms), peak - _corner(height[: peak + 1][::-1]))
+    start = min(start, max(round(20 / step_ms), peak - round(60 / step_ms)))
+    return _Wave(qrs_stop + start, qrs_stop + peak, qrs_stop + stop) if stop > peak else None
 
 
-def _p_wave(leads: Floats, qrs_start: int, qrs_height: float, step_ms: float) -> slice | None:
+def _p_wave(leads: Floats, qrs_start: int, qrs_height: float, step_ms: float) -> _Wave | None:
     first, last = max(0, qrs_start - round(280 / step_ms)), qrs_start - round(10 / step_ms)
     if (last - first) * step_ms < 80:
         return None
     slow = gaussian_filter1d(leads[:, first:last], 4 / step_ms, axis=1, mode="nearest")
     height = _rms(slow - np.linspace(slow[:, 0], slow[:, -1], slow.shape[1], axis=1))
-    peak = int(height.argmax())
-    if height[peak] < 0.025 * qrs_height:
+    peak, reach = int(height.argmax()), round(100 / step_ms)
+    # A large swing here is the last beat's T wave.
+    if (
+        not 0.025 * qrs_height < height[peak] < 0.4 * qrs_height
+        or _rms(slow[:, :1] - slow[:, -1:])[0] > 1.5 * height[peak]
+    ):
         return None
-    reach = round(100 / step_ms)
     start = peak - _corner(height[max(0, peak - reach) : peak + 1][::-1])
     stop = peak + _corner(height[peak : peak + reach])
-    return slice(first + start, first + stop) if (stop - start) * step_ms >= 30 else None
+    return (
+        _Wave(first + start, first + peak, first + stop)
+        if (stop - start) * step_ms >= 30 and start < peak < stop
+        else None
+    )

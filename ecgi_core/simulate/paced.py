@@ -33,14 +33,24 @@ class Simulation:
     truth: Truth
 
 
+def epicardial_site(site: tuple[float, float, float]) -> Floats:
+    point = HEART_AXES.centre_mm + np.array(site) @ HEART_AXES.basis
+    nearest: Floats = nearest_on(generated_heart(), point[None]).positions_mm[0]
+    return nearest
+
+
+def on_the_epicardium(cell_values: Floats) -> Floats:
+    """At the generated heart's vertices; NaN over the valves."""
+    depth, cells = generated_ventricles().nearest_cells(generated_heart().vertices_mm)
+    return np.where(depth < 1.5 * CELL_MM, cell_values[cells], np.nan)
+
+
 def paced_beat(site: tuple[float, float, float] = LV_ANTERIOR, progress: Progress = SILENT) -> Simulation:
     """A beat paced from the epicardium nearest `site`, at 1 kHz, with its pacing spike and noise."""
     progress.report(0, "Shaping the torso and the heart")
     torso, heart, ventricles = generated_torso(), generated_heart(), generated_ventricles()
     electrodes = generated_vest(torso)
-    origin = nearest_on(heart, (HEART_AXES.centre_mm + np.array(site) @ HEART_AXES.basis)[None]).positions_mm[
-        0
-    ]
+    origin = epicardial_site(site)
 
     progress.report(0.5, "Simulating the beat")
     time_ms = np.arange(float(_DURATION_MS))
@@ -58,8 +68,7 @@ def paced_beat(site: tuple[float, float, float] = LV_ANTERIOR, progress: Progres
     )
     signals += np.random.default_rng(0).normal(0, _NOISE_MV, signals.shape) - signals.mean(axis=0)
 
-    depth, cells = ventricles.nearest_cells(heart.vertices_mm)
-    truth = Truth("paced", origin, np.where(depth < 1.5 * CELL_MM, activation[cells], np.nan))
+    truth = Truth("paced", origin, on_the_epicardium(activation))
     return Simulation(Recording(electrodes.names, 1000.0, signals), torso, heart, electrodes, truth)
 
 

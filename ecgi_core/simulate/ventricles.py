@@ -9,12 +9,16 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.special import expit
 
-from ecgi_core.anatomy.generated import HEART_AXES, muscle_field
+from ecgi_core.anatomy.generated import HEART_AXES, heart_field, muscle_field
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.topology import graph_laplacian, label_components
 
 CELL_MM = 2.8
 MUSCLE_SPEED_MM_MS = 0.85
+_PURKINJE_SPEED_MM_MS, _ACROSS_WALL_MM_MS = 1.3, 0.27
+# The left side of the septum, the anterior and the inferior wall, and the right ventricle near its apex.
+_FIRST_SITES = ((-13, 0, 5), (10, 27, -5), (8, -24, 15), (-28, 5, 30))
+_FIRST_DELAYS_MS = (0, 6, 6, 12)
 _AMPLITUDE_MV = 100.0
 _UPSTROKE_MS = 1.5
 _REPOLARISATION_MS = 22.0
@@ -44,10 +48,23 @@ class Ventricles:
         )[0]
         return path_mm / MUSCLE_SPEED_MM_MS
 
-    def currents_ma(self, activation_ms: Floats, time_ms: Floats) -> Floats:
+    def spread_in_sinus_rhythm(self) -> Floats:
+        """From the usual first sites, quickly along the inner walls and then through the muscle."""
+        inner = heart_field(self.cells_mm) < muscle_field(self.cells_mm) - 1e-6
+        inner &= muscle_field(self.cells_mm) > -CELL_MM
+        paths = self.paths_mm.tocoo()
+        speeds = np.where(inner[paths.row] & inner[paths.col], _PURKINJE_SPEED_MM_MS, _ACROSS_WALL_MM_MS)
+        times = sparse.csr_array((paths.data / speeds, (paths.row, paths.col)), shape=paths.shape)
+        sites = self.nearest_cells(HEART_AXES.centre_mm + np.array(_FIRST_SITES) @ HEART_AXES.basis)[1]
+        first: Floats = (
+            dijkstra(times, directed=False, indices=sites) + np.array(_FIRST_DELAYS_MS)[:, None]
+        ).min(axis=0)
+        return first
+
+    def currents_ma(self, activation_ms: Floats, time_ms: Floats, shortening: float = _SHORTENING) -> Floats:
         """Cells × frames: what each cell's action potential drives into the tissue around it."""
         since = time_ms - activation_ms[:, None]
-        duration = _LONGEST_ACTION_MS - _SHORTENING * (activation_ms - activation_ms.min())
+        duration = _LONGEST_ACTION_MS - shortening * (activation_ms - activation_ms.min())
         action_mv = (
             _AMPLITUDE_MV
             * expit(since / _UPSTROKE_MS)

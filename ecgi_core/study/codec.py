@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.results import DipoleTrack, PotentialSettings, Settings, SurfacePotentials, Truth
-from ecgi_core.model.signals import Beat, Recording, Span, Waves
+from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.study import Source, Study
 
@@ -26,6 +26,8 @@ _TYPES: dict[str, type[Any]] = {
     "recording": Recording,
     "beat": Beat,
     "waves": Waves,
+    "preparation": Preparation,
+    "lead-fault": LeadFault,
     "span": Span,
     "surface": Surface,
     "axes": HeartAxes,

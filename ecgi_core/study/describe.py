@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from ecgi_core.anatomy.capping import capped
 from ecgi_core.anatomy.mend import mended
 from ecgi_core.io.readers import kind_of, naming, read_electrodes, read_mesh, read_recording
 from ecgi_core.io.reading import ReadOptions
@@ -26,7 +27,8 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
     kind = kind_of(path)
     if kind == "ecg":
         recording = read_recording(path, options)
-        return {"kind": kind, **_signal_facts(recording.settled()), "notes": list(recording.notes)}
+        facts = {**_signal_facts(recording.settled()), "bad_channels": list(recording.value.marked_bad)}
+        return {"kind": kind, **facts, "notes": list(recording.notes)}
     if kind == "mesh":
         return _describe_mesh(path, options)
     reading = read_electrodes(path, options)
@@ -50,7 +52,9 @@ def _describe_mesh(path: Path, options: ReadOptions) -> dict[str, Any]:
     with naming(path):
         mesh, repairs = mended(mesh)
     try:
-        Surface(mesh.vertices_mm, mesh.triangles)
+        whole, caps = capped(mesh)
+        repairs += [f"The mesh is open. For a study: {cap}" for cap in caps]
+        Surface(whole.vertices_mm, whole.triangles)
     except InputError as fault:
         repairs.append(str(fault))
     closed = not count_edge_faults(mesh.triangles).open

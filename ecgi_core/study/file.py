@@ -102,7 +102,9 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
         return arrays[name]
 
     study: Study = decode(data, Study, load)
-    if (study.heart is None) != (study.axes is None) or (study.results and study.missing_roles):
+    if (study.heart is None) != (study.axes is None) or (
+        study.results and (study.missing_roles or not study.beat)
+    ):
         raise ValueError("an input is missing")
     for result in study.results.values():
         if (

@@ -6,7 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ecgi_core.anatomy.axes import estimate_axes
+from ecgi_core.anatomy.capping import capped
 from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso, check_size
 from ecgi_core.anatomy.mend import mended
 from ecgi_core.anatomy.remesh import remeshed
@@ -14,9 +17,11 @@ from ecgi_core.io.readers import naming, read_electrodes, read_mesh, read_record
 from ecgi_core.io.reading import Reading, ReadOptions
 from ecgi_core.model.errors import counted, listed
 from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.results import Truth
+from ecgi_core.model.signals import Preparation
 from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.signals.beat import prepared_beat
-from ecgi_core.study.leads import match_channels
+from ecgi_core.study.leads import by_number, match_channels
+from ecgi_core.study.preparing import on_another_beat, prepared
 from ecgi_core.study.study import Source, Study
 
 FilePath = str | os.PathLike[str]
@@ -34,6 +39,8 @@ def workable_surface(role: str, mesh: Mesh) -> tuple[Surface, list[str]]:
     """The mesh mended, checked and, if it is too dense to solve on, remeshed; with notes."""
     check_size(role, mesh)
     mesh, notes = mended(mesh)
+    mesh, caps = capped(mesh)
+    notes += caps
     surface = Surface(mesh.vertices_mm, mesh.triangles)
     if len(surface.vertices_mm) > MOST_VERTICES:
         surface = remeshed(surface, _REMESHED_VERTICES)
@@ -44,37 +51,60 @@ def workable_surface(role: str, mesh: Mesh) -> tuple[Surface, list[str]]:
 
 
 def with_files(
-    study: Study, files: Mapping[str, tuple[Path, ReadOptions]], progress: Progress = SILENT
+    study: Study,
+    files: Mapping[str, tuple[Path, ReadOptions]],
+    progress: Progress = SILENT,
+    *,
+    strict: bool = False,
 ) -> Study:
-    """The study with the inputs of these roles read afresh. On any fault it raises, and nothing changes."""
+    """The study with the inputs of these roles read afresh. On any fault it raises, and nothing changes.
+
+    `strict` refuses even the guesses that would otherwise pass with a note.
+    """
     edited = study
     for done, (role, (path, options)) in enumerate(files.items()):
-        progress.report(0.8 * done / len(files), f"Reading {path.name}")
+        progress.report(0.4 * done / len(files), f"Reading {path.name}")
         reading = read_input(role, path, options)
-        value, notes = reading.settled(), list(reading.notes)
+        value, notes = reading.settled(strict=strict), list(reading.notes)
         with naming(Path(reading.file_name)):
             if role == "ecg":
-                edited = replace(edited, recording=value, beat=prepared_beat(value), truth=None)
+                edited = on_another_beat(
+                    replace(edited, recording=value, preparation=Preparation(), truth=None)
+                )
             elif role == "electrodes":
-                edited = replace(edited, electrodes=value)
+                # Leads are judged against their neighbours, so the beat depends on the electrodes too.
+                edited = replace(edited, electrodes=value, beat=None)
             else:
                 surface, repairs = workable_surface(role, value)
                 notes += repairs
                 if role == "torso":
                     edited = replace(edited, torso=surface)
                 else:
-                    edited = replace(edited, heart=surface, axes=estimate_axes(surface))
+                    edited = replace(
+                        edited, heart=surface, axes=estimate_axes(surface), truth=_without_sites(edited.truth)
+                    )
         edited = replace(edited, sources={**edited.sources, role: Source(reading.file_name, tuple(notes))})
-    progress.report(0.8, "Checking the geometry")
-    return study.edited_to(checked(edited))
+    progress.report(0.4, "Checking the geometry")
+    return study.edited_to(prepared(checked(edited), progress.part(0.5, 1)))
+
+
+def _without_sites(truth: Truth | None) -> Truth | None:
+    """On another heart the signals are still simulated, but their true sites mean nothing."""
+    return truth and Truth(truth.scenario, np.full(3, np.nan), np.zeros(0))
 
 
 def checked(study: Study) -> Study:
     """The study with the warnings of every check that its inputs allow. Raises where one fails."""
     warnings = []
-    if study.beat and study.electrodes:
-        placed = set(match_channels(study.electrodes.names, study.beat.channels))
-        if spare := [name for index, name in enumerate(study.beat.channels) if index not in placed]:
+    if study.recording and study.electrodes:
+        placed = set(match_channels(study.electrodes.names, study.recording.channels))
+        if by_number(study.electrodes.names, study.recording.channels):
+            pair = f"{study.recording.channels[min(placed)]} to {study.recording.channels[max(placed)]}"
+            warnings.append(
+                f"Channels {pair} were matched to the electrodes by their numbers. "
+                "Check that the order is the same."
+            )
+        if spare := [name for index, name in enumerate(study.recording.channels) if index not in placed]:
             warnings.append(
                 f"Not mapped, for want of an electrode: {counted(len(spare), 'channel')} ({listed(spare)})."
             )
@@ -101,13 +131,22 @@ def new_study(
     unit: str | None = None,
     length_unit: str | None = None,
     axes: str | None = None,
+    variable: str | None = None,
+    orientation: str | None = None,
     progress: Progress = SILENT,
 ) -> Study:
     """Read and check a study's files.
 
-    `rate_hz` and `unit` supply what the ECG's file lacks, `length_unit` and `axes` what the geometry's do.
+    `rate_hz`, `unit`, `variable` and `orientation` supply what the ECG's file lacks, `length_unit` and
+    `axes` what the geometry's do. A raw recording gives the average of its commonest beats.
     """
-    options = ReadOptions(rate_hz=rate_hz, unit=unit, length_unit=length_unit, axes=axes)
-    paths = {"ecg": ecg, "torso": torso, "heart": heart, "electrodes": electrodes}
-    files = {role: (Path(path), options) for role, path in paths.items() if path is not None}
+    files = {
+        "ecg": (
+            Path(ecg),
+            ReadOptions(rate_hz=rate_hz, unit=unit, variable=variable, orientation=orientation),
+        )
+    }
+    for role, path in {"torso": torso, "heart": heart, "electrodes": electrodes}.items():
+        if path is not None:
+            files[role] = (Path(path), ReadOptions(length_unit=length_unit, axes=axes))
     return with_files(Study(title_for(Path(ecg))), files, progress)

@@ -12,12 +12,33 @@ def _family(name: str) -> str:
     return re.sub(r"\d+", "", name_key(name))
 
 
+def _number(name: str) -> str:
+    return "".join(re.findall(r"\d+", name)).lstrip("0") or "0"
+
+
+def by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
+    """Whether one side has bare numbers, as a matrix does, and the other a family such as E1, E2."""
+    sides = (electrode_names, channels)
+    families = [{_family(name) for name in names} for names in sides]
+    distinct = all(len({_number(name) for name in names}) == len(names) for names in sides)
+    return (
+        {""} in families
+        and families[0] != families[1]
+        and all(len(each) == 1 for each in families)
+        and distinct
+    )
+
+
 def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> list[int]:
     """The index of each electrode's channel.
 
     Channels of another family, such as limb leads beside a vest, may go without an electrode. One of the
     electrodes' own family may not: the two files then describe different recordings.
     """
+    if by_number(electrode_names, channels):
+        electrode_names, channels = (
+            [_number(name) for name in names] for names in (electrode_names, channels)
+        )
     index_of = {name_key(name): index for index, name in enumerate(channels)}
     unmatched = [name for name in electrode_names if name_key(name) not in index_of]
     placed, families = (

@@ -10,6 +10,8 @@ from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import PotentialSettings, Result, Settings
 from ecgi_core.model.signals import Span
+from ecgi_core.signals.vector import lead_system
+from ecgi_core.study.preparing import prepared
 from ecgi_core.study.study import ROLES, Study
 from ecgi_core.study.surface_maps import map_potentials
 
@@ -50,6 +52,11 @@ def with_settings(study: Study, method: str, settings: Settings) -> Study:
 def obstacle_to(study: Study, method: str) -> str | None:
     """Why the method cannot run on this study, or None if it can."""
     row = method_named(method)
+    if study.recording and (system := lead_system(study.recording.channels)):
+        return (
+            f"{system}. That is too little to map: this needs {row.fewest_leads} or more electrodes "
+            "spread over the torso."
+        )
     if missing := [ROLES[role] for role in study.missing_roles]:
         return f"The study still needs {' and '.join(filter(None, [', '.join(missing[:-1]), missing[-1]]))}."
     if (count := len(study.leads[0])) < row.fewest_leads:
@@ -64,9 +71,10 @@ def solved(study: Study, method: str, progress: Progress = SILENT) -> Study:
     """The study with the method's result for its present settings."""
     if method in study.results:
         return study
+    study = prepared(study, progress.part(0, 0.3))
     if obstacle := obstacle_to(study, method):
         raise InputError(obstacle)
-    result = METHODS[method].run(study.problem, settings_of(study, method), progress)
+    result = METHODS[method].run(study.problem, settings_of(study, method), progress.part(0.3, 1))
     progress.report(1.0)
     return replace(study, results={**study.results, method: result})
 

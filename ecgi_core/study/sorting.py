@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecgi_core.anatomy.checks import PLAUSIBLE_LENGTH_MM
-from ecgi_core.io.readers import Kind, kind_of, main_file, read_mesh
+from ecgi_core.io.readers import SUFFIXES, Kind, kind_of, main_file, read_mesh
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.study.study import ROLES
@@ -38,7 +38,10 @@ def sort_files(paths: Iterable[Path], progress: Progress = SILENT) -> dict[str, 
     if not any(candidates.values()):
         raise InputError("Found no ECG, mesh or electrode file there.")
     for role, files in candidates.items():
-        files.sort(key=lambda file: file.stem.casefold() != role)
+        # Any table or array file could be an ECG; beside one in an ECG's own format, it is the less likely.
+        files.sort(
+            key=lambda file: (file.stem.casefold() != role, file.suffix.lower() in SUFFIXES["electrodes"])
+        )
     return candidates
 
 

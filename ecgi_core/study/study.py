@@ -12,7 +12,7 @@ from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.results import Result, Settings, Truth
-from ecgi_core.model.signals import Beat, Recording
+from ecgi_core.model.signals import Beat, Preparation, Recording
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.leads import match_channels
 
@@ -39,7 +39,9 @@ class Study:
 
     title: str = ""
     recording: Recording | None = None
+    preparation: Preparation = field(default_factory=Preparation)
     beat: Beat | None = None
+    """Made from the recording; None from an edit of the preparation until it is made again."""
     torso: Surface | None = None
     heart: Surface | None = None
     axes: HeartAxes | None = None
@@ -57,7 +59,7 @@ class Study:
 
     @property
     def missing_roles(self) -> list[str]:
-        inputs = (self.beat, self.torso, self.heart, self.electrodes)
+        inputs = (self.recording, self.torso, self.heart, self.electrodes)
         return [role for role, value in zip(ROLES, inputs, strict=True) if value is None]
 
     @cached_property

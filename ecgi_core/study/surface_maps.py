@@ -5,10 +5,12 @@ from ecgi_core.inverse.problem import Problem
 from ecgi_core.maps.timing import activation_times, origin_of, recovery_times
 from ecgi_core.model.progress import Progress
 from ecgi_core.model.results import PotentialSettings, SurfacePotentials
+from ecgi_core.model.signals import Span
 from ecgi_core.signals.spikes import without_spikes
 
 _FEW_LEADS = 32
 _POOR_FIT = 0.9
+_LEAST_QRS_SHARE = 0.7
 _NARROW_QRS_MS = 120.0
 
 
@@ -34,12 +36,18 @@ def map_potentials(problem: Problem, settings: PotentialSettings, progress: Prog
         searched,
         solution.weight,
         solution.fit,
-        _warnings(problem, solution.fit),
+        _warnings(problem, searched, solution.fit),
     )
 
 
-def _warnings(problem: Problem, fit: float) -> tuple[str, ...]:
-    warnings = []
+def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
+    warnings, qrs = [], problem.waves.qrs
+    covered_ms = min(searched.stop_ms, qrs.stop_ms) - max(searched.start_ms, qrs.start_ms)
+    if covered_ms < _LEAST_QRS_SHARE * qrs.duration_ms:
+        warnings.append(
+            f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
+            "origin are not those of the ventricles' whole activation."
+        )
     if (count := len(problem.signals_mv)) < _FEW_LEADS:
         warnings.append(f"With only {count} electrodes the maps show little more than a dipole would.")
     if fit < _POOR_FIT:

@@ -96,6 +96,9 @@ def test_bad_input_gets_one_message_and_leaves_the_study(ecgi, example, case_fol
         (["reconstruct", "s.ecgi", "--method", "dipole", "--order", "2"], "has no order"),
         (["export", "s.ecgi", "o.npz"], "no result of “potentials” yet"),
         (["export", "s.ecgi", "o.xls"], "Use one of"),
+        (["new", ".", "--ecg", "ecg.hea"], "it is a folder"),
+        (["info", "x" * 300], "cannot be used"),
+        (["export", "bare.ecgi", "ecg.hea"], "one of the study's inputs"),
         (["recnstruct"], "invalid choice"),
     ],
 )
@@ -128,3 +131,23 @@ def test_the_examples_picture_needs_no_display(tmp_path):
     done = run_without_display("-m", "ecgi_viewer.report.example", tmp_path / "e.png")
     assert done.returncode == 0, done.stderr
     assert len(np.unique(pyvista.read(tmp_path / "e.png").active_scalars[::50], axis=0)) > 1000
+
+
+def test_beats_of_a_raw_recording_and_a_study_of_its_ectopic_group(ecgi, raw_example, case_folder):
+    np.savez(case_folder / "raw.npz", potvals=1000 * raw_example.recording.signals_mv)
+    assert_refused(ecgi("beats", case_folder / "raw.npz", "--rate", 1000), "--unit (best guess: uV)")
+    how = ["--rate", 1000, "--unit", "uV"]
+    found = json.loads(ecgi("beats", case_folder / "raw.npz", *how, "--json")[1])
+    assert found["bad_channels"] == ["30", "53", "99"]
+    assert [beat["group"] for beat in found["beats"]] == [0, 0, 0, 1] * 8 + [0]
+    assert all(
+        beat["qrs_on_ms"] < beat["time_ms"] < beat["qrs_off_ms"] < beat["t_off_ms"] for beat in found["beats"]
+    )
+    assert "group 1: 8 beats" in ecgi("beats", case_folder / "raw.npz", *how)[1]
+
+    new = ["new", case_folder / "s.ecgi", *case_flags(case_folder), "--ecg", case_folder / "raw.npz", *how]
+    assert_refused(ecgi(*new, "--group", 2), "groups are 0 to 1")
+    assert_refused(ecgi(*new, "--bad", "V9"), "no channel named V9")
+    assert "matched to the electrodes by their numbers" in ecgi(*new, "--group", 1, "--bad", "7")[2]
+    assert "Origin: RV anterior wall" in ecgi("reconstruct", case_folder / "s.ecgi")[1]
+    assert ecgi_core.open_study(case_folder / "s.ecgi").beat.unusable == ("7", "30", "53", "99")

@@ -1,10 +1,12 @@
 import time
 
+import numpy as np
 import pytest
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialogButtonBox, QMessageBox, QPushButton
 
 import ecgi_core
+from ecgi_core.io.frames import axes_matrix
 from ecgi_viewer.dialogs.importing import ImportDialog
 from ecgi_viewer.document import document as document_module
 from ecgi_viewer.panels.content import Notice
@@ -164,3 +166,36 @@ def test_one_view_is_exported_as_png(reviewer, tmp_path):
     reviewer.press("Ctrl+Alt+3")
     reviewer.type_file(tmp_path / "isochrones.png")
     assert coloured_share(pixels_of(QImage(tmp_path / "isochrones.png"))) > 0.1
+
+
+def test_a_name_with_dots_still_gets_the_suffix(reviewer, tmp_path):
+    reviewer.press("Ctrl+S")
+    reviewer.type_file(tmp_path / "Visit 12.03.2024")
+    assert reviewer.window.document.path == tmp_path / "Visit 12.03.2024.ecgi"
+
+
+def test_no_other_study_arrives_under_the_dialog(reviewer):
+    before = reviewer.window.document.study
+    reviewer.window.commands.examples["paced"].trigger()
+    reviewer.window.commands.inputs.trigger()
+    reviewer.settle()
+    reviewer.dialog(ImportDialog).reject()
+    assert reviewer.window.document.study is before
+
+
+def test_a_matrix_and_geometry_with_y_up_are_previewed_with_guesses(user, example, tmp_path):
+    folder, turn = tmp_path / "lab", axes_matrix("LSA").T
+    folder.mkdir()
+    np.save(folder / "signals.npy", 1000 * example.recording.signals_mv.T)
+    for name, surface in (("torso", example.torso), ("heart", example.heart)):
+        write_mesh(folder / f"{name}.ply", surface.vertices_mm @ turn, surface.triangles)
+    np.savetxt(folder / "leads.pts", example.electrodes.positions_mm @ turn)
+    user.drop(folder)
+    dialog = user.dialog(ImportDialog)
+    user.settle()
+    guesses = {option: field.currentText() for option, field in dialog.rows["ecg"].fields.items()}
+    assert guesses == {"rate_hz": "1000", "unit": "uV", "orientation": "columns", "variable": ""}
+    confirm(user)
+    study = user.window.document.study
+    np.testing.assert_allclose(study.electrodes.positions_mm, example.electrodes.positions_mm, atol=1e-6)
+    assert np.linalg.norm(study.results["potentials"].origin_mm - example.truth.origin_mm) < 12

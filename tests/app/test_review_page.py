@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QPoint, QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QToolButton
@@ -9,17 +9,13 @@ from ecgi_viewer.drawing.raster import paint_scene
 from ecgi_viewer.panels.camera import STANDARD_ANGLES
 from ecgi_viewer.panels.content import Painted, Scene
 from ecgi_viewer.panels.scales import potential_scale
-from tests.window import changed_share, coloured_share, pixels_of
+from tests.window import changed_share, choose_next, coloured_share, pixels_of
 
 
 def button_of(user, action):
     return next(
         button for button in user.window.findChildren(QToolButton) if button.defaultAction() is action
     )
-
-
-def choose_next(choice):
-    QTest.keyClick(choice, Qt.Key.Key_Down)
 
 
 def test_keys_buttons_and_the_strip_move_one_cursor(reviewer):
@@ -135,3 +131,22 @@ def test_the_page_fits_a_small_screen_and_says_that_it_is_simulated(reviewer):
     }
     window.commands.themes["Dark"].trigger()
     assert all(pixels[2, 2].max() < 60 for pixels in reviewer.sees_views().values())
+
+
+def test_the_side_bar_takes_neither_the_wheel_nor_the_keys(reviewer):
+    sidebar = reviewer.window.review.sidebar
+    sidebar.advanced.heading.click()
+    sidebar.limited.click()
+    reviewer.settle()
+    QTest.wheelEvent(
+        reviewer.window.windowHandle(),
+        QPointF(sidebar.order.mapTo(reviewer.window, QPoint(9, 9))),
+        QPoint(0, -120),
+    )
+    assert sidebar.order.value() == 1
+    reviewer.press("1")
+    sidebar.start.setFocus()
+    sidebar.start.selectAll()
+    for key in ("7", "0", "Return", "2"):
+        reviewer.press(key)
+    assert (sidebar.start.value(), reviewer.window.display.cameras["torso"].name) == (70, "PA")

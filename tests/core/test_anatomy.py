@@ -4,6 +4,7 @@ from scipy.spatial.transform import Rotation
 
 from ecgi_core import InputError
 from ecgi_core.anatomy.axes import estimate_axes
+from ecgi_core.anatomy.capping import capped
 from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso
 from ecgi_core.anatomy.generated import HEART_AXES
 from ecgi_core.anatomy.locate import contains, distances_to
@@ -88,3 +89,23 @@ def test_the_generated_anatomy_has_an_adults_measures(example):
     assert 18_000 < example.torso.volume_ml < 30_000
     assert distances_to(example.torso, example.heart.vertices_mm).min() > 15
     assert distances_to(example.torso, example.electrodes.positions_mm).max() < 1e-6
+
+
+def test_a_heart_open_at_its_base_is_capped_and_keeps_its_vertices():
+    ball = sphere(50, 3)
+    cut = mended(Mesh(ball.vertices_mm, ball.triangles[ball.corners_mm[..., 2].max(axis=1) < 36]))[0]
+    surface, notes = workable_surface("heart", Mesh(cut.vertices_mm, cut.triangles[:, ::-1]))
+    np.testing.assert_array_equal(surface.vertices_mm[: len(cut.vertices_mm)], cut.vertices_mm)
+    assert surface.volume_ml == pytest.approx(ball.volume_ml - np.pi * 17**2 * (150 - 17) / 3000, rel=0.02)
+    assert notes[-1].startswith("Capped 1 opening")
+
+
+@pytest.mark.parametrize("kept", [BALL.corners_mm[:, 0, 2] < 0, np.arange(320) % 16 > 0])
+def test_half_a_mesh_or_a_sieve_is_not_capped(kept):
+    mesh = Mesh(POINTS, TRIANGLES[kept])
+    assert capped(mesh) == (mesh, [])
+
+
+def test_electrodes_at_one_place_are_refused():
+    with pytest.raises(InputError, match="same position: A, C"):
+        check_electrodes_on_skin(BALL, Electrodes(("A", "B", "C"), POINTS[[0, 1, 0]]))

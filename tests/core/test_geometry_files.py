@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+import pyvista
+from scipy.io import savemat
 
 from ecgi_core import InputError
 from ecgi_core.anatomy.shapes import sphere
+from ecgi_core.io.frames import axes_matrix
 from ecgi_core.io.readers import read_electrodes, read_mesh
 from ecgi_core.io.reading import ReadOptions
 from ecgi_core.model.polydata import as_polydata
@@ -99,3 +102,74 @@ def test_a_faulty_table_is_refused_with_its_cause(tmp_path, text, message):
     (tmp_path / "e.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         read_electrodes(tmp_path / "e.csv")
+
+
+def test_a_truncated_mesh_of_quadrilaterals_is_refused(tmp_path):
+    pyvista.Box((0, 90, 0, 90, 0, 90), level=6).save(tmp_path / "m.ply")
+    assert read_mesh(tmp_path / "m.ply").settled().volume_ml == pytest.approx(729)
+    cut_short(tmp_path / "m.ply", 0.97)
+    with pytest.raises(InputError, match="cut short"):
+        read_mesh(tmp_path / "m.ply")
+
+
+def assert_is_the_ball(path):
+    mesh = read_mesh(path).settled()
+    np.testing.assert_allclose(mesh.vertices_mm, POINTS, atol=1e-3)
+    np.testing.assert_array_equal(mesh.triangles, BALL.triangles)
+
+
+@pytest.mark.parametrize("first", [0, 1])
+@pytest.mark.parametrize("extra", ["", "count", "group", "index"])
+def test_pts_and_fac_in_their_variations(tmp_path, first, extra):
+    for suffix, table in (("pts", POINTS), ("fac", BALL.triangles + first)):
+        columns = {"group": [table, np.ones(len(table))], "index": [np.arange(len(table)) + 1, table]}.get(
+            extra, [table]
+        )
+        header = str(len(table)) if extra == "count" else ""
+        np.savetxt(tmp_path / f"m.{suffix}", np.column_stack(columns), "%12.8g", header=header, comments="")
+    assert_is_the_ball(tmp_path / "m.fac")
+    (tmp_path / "m.leadlinks").write_text("2 leads\n1 5\n2 162\n")
+    np.testing.assert_allclose(
+        read_electrodes(tmp_path / "m.leadlinks").settled().positions_mm, POINTS[[4, 161]], atol=1e-3
+    )
+
+
+@pytest.mark.parametrize("per_mm", [1, 0.001])
+def test_an_ecgsim_mesh_is_turned_wound_and_scaled(tmp_path, per_mm):
+    front_left_up = per_mm * POINTS[:, [1, 0, 2]] * [-1, 1, 1]
+    with (tmp_path / "m.tri").open("w") as file:
+        for table in (front_left_up, BALL.triangles[:, ::-1] + 1):
+            np.savetxt(
+                file,
+                np.column_stack([np.arange(len(table)) + 1, table]),
+                "%.8g",
+                header=str(len(table)),
+                comments="",
+            )
+    assert_is_the_ball(tmp_path / "m.tri")
+    cut_short(tmp_path / "m.tri", 0.9)
+    with pytest.raises(InputError, match="cut short"):
+        read_mesh(tmp_path / "m.tri")
+
+
+@pytest.mark.parametrize(("points", "faces"), [("node", "face"), ("pts", "fac"), ("points", "cells")])
+@pytest.mark.parametrize("lay_out", [np.asarray, np.transpose])
+def test_matlab_meshes_by_any_of_their_names(tmp_path, points, faces, lay_out):
+    savemat(
+        tmp_path / "m.mat",
+        {"anything": {points: lay_out(POINTS), faces: lay_out(BALL.triangles + 1).astype(np.uint8)}},
+    )
+    assert_is_the_ball(tmp_path / "m.mat")
+
+
+@pytest.mark.parametrize("axes", ["LSA", "LIP", "ALS", "SLP"])
+def test_a_torso_that_is_not_upright_is_noticed_and_its_axes_guessed(tmp_path, example, axes):
+    path = write_mesh(
+        tmp_path / "t.ply", example.torso.vertices_mm @ axes_matrix(axes).T, example.torso.triangles
+    )
+    (doubt,) = (reading := read_mesh(path, role="torso")).doubts
+    assert doubt.guess == axes
+    assert any("(--axes)" in note and axes in note for note in reading.notes)
+    np.testing.assert_allclose(
+        read_mesh(path, ReadOptions(axes=axes)).value.vertices_mm, example.torso.vertices_mm, atol=1e-3
+    )

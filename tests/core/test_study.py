@@ -104,6 +104,22 @@ def test_channels_are_matched_by_name_and_limb_leads_may_go_without():
         match_channels(["E1", "E3"], ["E1"])
 
 
+def test_bare_numbers_meet_one_numbered_family_and_no_more():
+    assert match_channels(["E02", "E01"], ["1", "2"]) == [1, 0]
+    for electrodes, channels in ((["A1", "B1"], ["1", "2"]), (["A1", "A2"], ["E1", "E2"])):
+        with pytest.raises(InputError, match="do not match"):
+            match_channels(electrodes, channels)
+
+
+def test_another_ecg_does_not_inherit_the_old_ones_window(example, case_folder):
+    windowed = ecgi_core.reconstruct(example, window_ms=(300, 450))
+    assert "leaves out much of the QRS" in windowed.results["potentials"].warnings[0]
+    assert (
+        with_files(windowed, {"ecg": (case_folder / "ecg.hea", NO_OPTIONS)}).settings["potentials"].window
+        is None
+    )
+
+
 def test_flat_and_incomplete_leads_are_left_out(example, solved_example, case_folder):
     signals = example.recording.signals_mv.copy()
     signals[20], signals[40, 150] = 0, np.nan

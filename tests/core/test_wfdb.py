@@ -76,3 +76,13 @@ def test_an_absurd_amplitude_is_noted_and_can_be_overruled(tmp_path):
     np.testing.assert_allclose(
         read_recording(path, ReadOptions(unit="uV")).settled().signals_mv, SIGNALS, atol=1e-6
     )
+
+
+def test_another_records_signal_file_is_refused_and_an_edited_one_noted(tmp_path):
+    for name, signals in (("r", SIGNALS[:, 5:]), ("other", SIGNALS[:, 2:])):
+        wfdb.wrsamp(name, 500, ["mV"] * 2, ["A", "B"], signals.T, fmt=["16"] * 2, write_dir=str(tmp_path))
+    (tmp_path / "r.dat").write_bytes((tmp_path / "r.dat").read_bytes()[:-2] + b"\1\1")
+    assert "checksums do not fit B" in read_recording(tmp_path / "r").notes[0]
+    (tmp_path / "other.dat").replace(tmp_path / "r.dat")
+    with pytest.raises(InputError, match="not the one that the header describes"):
+        read_recording(tmp_path / "r")

@@ -3,18 +3,24 @@
 import json
 import sys
 from argparse import Namespace
-from dataclasses import fields
+from collections import Counter
+from dataclasses import asdict, fields
 from pathlib import Path
 from typing import Any
 
 import ecgi_core
 from ecgi_core import InputError, Progress, Study
+from ecgi_core.io.readers import read_recording
 from ecgi_core.io.reading import ReadOptions
-from ecgi_core.model.errors import listed
+from ecgi_core.model.errors import counted, listed
+from ecgi_core.signals.listing import list_beats
 from ecgi_core.study.describe import describe
 from ecgi_core.study.file import holds_study
-from ecgi_viewer.panels.findings import method_findings, study_notes
+from ecgi_core.study.preparing import checked_preparation
+from ecgi_viewer.panels.findings import beat_findings, method_findings, study_notes
 
+_CLEANING = ("mains_hz", "low_pass_hz", "baseline", "bad_channels", "good_channels")
+_GROUPS_LISTED = 8
 _CLEAR_LINE = "\r" + " " * 70 + "\r"
 
 
@@ -35,13 +41,17 @@ def _read_options(arguments: Namespace) -> dict[str, Any]:
     return {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
 
 
+def _given(arguments: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: value for name, value in vars(arguments).items() if name in names}
+
+
 def _save_new(study: Study, path: Path) -> None:
     if path.is_file() and path.stat().st_size and not holds_study(path):
         raise InputError(f"{path} exists and is not a study, so it is not replaced. Choose another name.")
     ecgi_core.save_study(study, path)
     for note in study_notes(study):
         say(f"note: {note}")
-    for warning in study.warnings:
+    for warning in beat_findings(study).warnings:
         say(f"warning: {warning}")
     say(f"Wrote {path}")
 
@@ -65,7 +75,41 @@ def info(arguments: Namespace) -> None:
 def new(arguments: Namespace) -> None:
     geometry = {role: getattr(arguments, role) for role in ("torso", "heart", "electrodes")}
     study = ecgi_core.new_study(arguments.ecg, **geometry, **_read_options(arguments), progress=_progress())
+    if choices := _given(arguments, (*_CLEANING, "group", "beat_at_ms", "end_expiration")):
+        study = ecgi_core.prepare_beat(study, **choices, progress=_progress())
     _save_new(study, arguments.study)
+
+
+def beats(arguments: Namespace) -> None:
+    reading = read_recording(arguments.ecg, ReadOptions(**_read_options(arguments)))
+    recording = reading.settled()
+    listing = list_beats(
+        recording, checked_preparation(recording, **_given(arguments, _CLEANING)), _progress()
+    )
+    if arguments.json:
+        found = {
+            "beats": [asdict(beat) for beat in listing.beats],
+            "bad_channels": list(listing.bad_channels),
+        }
+        print(
+            json.dumps(
+                {**found, "mains_hz": round(listing.mains_hz, 2), "notes": reading.notes}, allow_nan=False
+            )
+        )
+        return
+    print(f"beats: {len(listing.beats)}")
+    for group, count in sorted(Counter(beat.group for beat in listing.beats).items())[:_GROUPS_LISTED]:
+        first = next(beat for beat in listing.beats if beat.group == group)
+        paced = ", paced" if first.paced else ""
+        print(
+            f"group {group}: {counted(count, 'beat')}, QRS {first.qrs_off_ms - first.qrs_on_ms:.0f} "
+            f"ms{paced}, first at {first.time_ms:.0f} ms"
+        )
+    if rest := sum(beat.group >= _GROUPS_LISTED for beat in listing.beats):
+        print(f"rarer shapes: {counted(rest, 'beat')}")
+    print(f"mains hum: {f'{listing.mains_hz:.1f} Hz' if listing.mains_hz else 'none removed'}")
+    print("".join(f"bad lead {name}: {reason}\n" for name, reason in listing.bad_channels.items()), end="")
+    print("".join(f"note: {note}\n" for note in reading.notes), end="")
 
 
 def simulate(arguments: Namespace) -> None:
@@ -90,7 +134,15 @@ def reconstruct(arguments: Namespace) -> None:
 
 
 def export(arguments: Namespace) -> None:
-    ecgi_core.export_result(ecgi_core.open_study(arguments.study), arguments.out, arguments.method)
+    study = ecgi_core.open_study(arguments.study)
+    if arguments.out.is_file() and arguments.out.name in {
+        source.file_name for source in study.sources.values()
+    }:
+        raise InputError(
+            f"{arguments.out} has the name of one of the study's inputs, so it is not replaced. "
+            "Choose another name."
+        )
+    ecgi_core.export_result(study, arguments.out, arguments.method)
     say(f"Wrote {arguments.out}")
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from ecgi_core import EcgiError, __version__
+from ecgi_core.io.reading import ORIENTATIONS
 from ecgi_core.study.examples import DEFAULT_SCENARIO, SCENARIOS
 from ecgi_core.study.methods import DEFAULT_METHOD, METHODS
 from ecgi_viewer.cli import commands
@@ -36,6 +37,28 @@ def _add_ecg_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("what an ECG file may lack")
     group.add_argument("--rate", dest="rate_hz", type=float, metavar="HZ", help="the sampling rate")
     group.add_argument("--unit", help="V, mV, uV or nV")
+    group.add_argument("--variable", metavar="NAME", help="which of several in a MATLAB, NumPy or DICOM file")
+    group.add_argument("--orientation", choices=ORIENTATIONS, help="where a matrix has its leads")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",") if name.strip()]
+
+
+def _add_cleaning_options(parser: argparse.ArgumentParser) -> None:
+    """None is set unless given, so that the defaults stay in the core."""
+    group = parser.add_argument_group("cleaning a raw recording", argument_default=argparse.SUPPRESS)
+    group.add_argument(
+        "--mains", dest="mains_hz", type=float, metavar="HZ", help="50, 60, or 0 for off (default: detect)"
+    )
+    group.add_argument(
+        "--low-pass", dest="low_pass_hz", type=float, metavar="HZ", help="0 for off (default: 150)"
+    )
+    group.add_argument("--keep-baseline", dest="baseline", action="store_false", help="leave drift in")
+    group.add_argument("--bad", dest="bad_channels", type=_names, metavar="A,B", help="leads to leave out")
+    group.add_argument(
+        "--good", dest="good_channels", type=_names, metavar="A,B", help="leads to use whatever is found"
+    )
 
 
 def _add_geometry_options(parser: argparse.ArgumentParser) -> None:
@@ -72,6 +95,23 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     new.add_argument("--electrodes", type=Path, metavar="F", help="their names and positions")
     _add_ecg_options(new)
     _add_geometry_options(new)
+    _add_cleaning_options(new)
+    choice = new.add_argument_group("choosing the beat", argument_default=argparse.SUPPRESS)
+    choice.add_argument(
+        "--group", type=int, metavar="N", help="average this group of “ecgi beats” (default: 0)"
+    )
+    choice.add_argument(
+        "--beat-at", dest="beat_at_ms", type=float, metavar="MS", help="take the one beat nearest this time"
+    )
+    choice.add_argument(
+        "--end-expiration", action="store_true", help="average only the beats at end-expiration"
+    )
+
+    beats = command("beats", "find and group a recording's beats")
+    beats.add_argument("ecg", type=Path, metavar="ECG")
+    beats.add_argument("--json", action="store_true", help="print JSON")
+    _add_ecg_options(beats)
+    _add_cleaning_options(beats)
 
     simulate = command("simulate", "make a simulated study")
     simulate.add_argument("study", type=Path, metavar="STUDY")
@@ -103,6 +143,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments.run(arguments)
     except EcgiError as error:
         commands.say(f"ecgi: {error}")
+        return BAD_INPUT
+    except BrokenPipeError:
+        # The reader, such as `head`, has all that it wants; keep Python's last flush quiet too.
+        sys.stdout = io.StringIO()
+    except OSError as error:
+        commands.say(f"ecgi: {error.filename or 'A file'} cannot be used: {error.strerror or error}.")
         return BAD_INPUT
     except KeyboardInterrupt:
         return _INTERRUPTED

@@ -6,6 +6,8 @@ from pathlib import Path
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
+from ecgi_core import InputError
+from ecgi_viewer.dialogs.messages import show_error
 from ecgi_viewer.document.preferences import recall, remember
 
 
@@ -46,7 +48,18 @@ def choose_to_save(
 ) -> None:
     """`suggestion` is a file name, whose suffix is the kind's."""
     suffix = Path(suggestion).suffix
-    dialog = _dialog(parent, title, [name_filter(kind, [suffix])], lambda paths: chosen(paths[0]))
+
+    def with_suffix(paths: list[Path]) -> None:
+        # Qt takes the end of "Smith 12.03.2024" for a suffix, and adds none.
+        path = paths[0] if paths[0].suffix.lower() == suffix else paths[0].with_name(paths[0].name + suffix)
+        if path != paths[0] and path.exists():
+            show_error(
+                parent, InputError(f"{path.name} exists already. To replace it, choose it by its full name.")
+            )
+        else:
+            chosen(path)
+
+    dialog = _dialog(parent, title, [name_filter(kind, [suffix])], with_suffix)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix[1:])
     dialog.selectFile(suggestion)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLabel, QLineEdit, QPushButton
 
 from ecgi_core import EcgiError, InputError
 from ecgi_core.io.readers import SUFFIXES, Kind
-from ecgi_core.io.reading import ReadOptions, without_flags
+from ecgi_core.io.reading import ORIENTATIONS, ReadOptions, without_flags
 from ecgi_core.study.inputs import read_input
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.dialogs.previews import PREVIEW_SIZE, Preview, preview_of
@@ -25,16 +25,21 @@ _KINDS: dict[str, Kind] = {"ecg": "ecg", "torso": "mesh", "heart": "mesh", "elec
 _ECG_OPTIONS = {
     "rate_hz": ("Rate (Hz)", ["250", "500", "1000", "2000", "2048"]),
     "unit": ("Unit", ["V", "mV", "uV", "nV"]),
+    "variable": ("Variable", []),
+    "orientation": ("Leads are in", list(ORIENTATIONS)),
 }
 _GEOMETRY_OPTIONS = {
     "length_unit": ("Unit", ["mm", "cm", "m"]),
     "axes": ("Axes", ["LPS", "RAS", "ALS", "LSA", "LIP"]),
+    "variable": ("Variable", []),
 }
+_RARELY_NEEDED = ("variable", "orientation")
 
 
 class ImportRow(QObject):
     changed = Signal()
     touched = Signal(str)
+    axes_changed = Signal(str)
 
     def __init__(
         self, parent: QObject, role: str, candidates: list[Path], kept: str | None, jobs: Jobs, theme: Theme
@@ -68,8 +73,10 @@ class ImportRow(QObject):
             field.addItems(["", *usual])
             field.activated.connect(self.read)
             entry.editingFinished.connect(self._read_if_changed)
-        self.sheet = holding(column(self._picture, self._doubts, form(labels), self._notes, None, margin=8))
+        self._form = form(labels)
+        self.sheet = holding(column(self._picture, self._doubts, self._form, self._notes, None, margin=8))
         self._read_with: dict[str, str] = {}
+        self._shared_axes = ""
         self._offer(candidates[0] if candidates else None)
 
     @property
@@ -79,7 +86,9 @@ class ImportRow(QObject):
 
     @property
     def is_ready(self) -> bool:
-        return self.path is None or (self.preview is not None and not self.preview.reading.doubts)
+        return self.path is None or (
+            self.preview is not None and not any(doubt.blocks for doubt in self.preview.reading.doubts)
+        )
 
     def _typed(self) -> dict[str, str]:
         return {
@@ -112,11 +121,21 @@ class ImportRow(QObject):
         self._offer(path)
 
     def _file_changed(self) -> None:
-        for field in self.fields.values():
+        for option, field in self.fields.items():
             field.setCurrentIndex(0)
+            field.setEditText(self._shared_axes if option == "axes" else "")
+            if option in _RARELY_NEEDED:
+                self._form.setRowVisible(field, False)
         self._doubts.show_facts(())
         self.read()
         self.touched.emit(self.role)
+
+    def follow_axes(self, axes: str) -> None:
+        """Unless the user has given this file axes of its own."""
+        if self._typed().get("axes", "") == self._shared_axes != axes:
+            self.fields["axes"].setEditText(axes)
+            self.read()
+        self._shared_axes = axes
 
     def _read_if_changed(self) -> None:
         if self._typed() != self._read_with:
@@ -162,17 +181,16 @@ class ImportRow(QObject):
                     ]
                 )
                 field.setEditText(doubt.guess)
+                self._form.setRowVisible(field, True)
             self._doubts.show_facts(
                 (),
-                [
-                    f"{doubt.reason} The best guess is {doubt.guess}: check it against the picture."
-                    for doubt in unanswered
-                ],
+                [f"{doubt.reason} Check “{doubt.guess}” against the picture." for doubt in unanswered],
             )
             self.read()
             self.touched.emit(self.role)
             return
         self.preview = preview
+        self.axes_changed.emit(self._typed().get("axes", ""))
         self._picture.setPixmap(QPixmap.fromImage(preview.image))
         self.summary.setText(preview.summary)
         self._notes.show_facts((), [without_flags(note) for note in preview.reading.notes], "muted")

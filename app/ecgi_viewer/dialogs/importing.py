@@ -15,7 +15,7 @@ from ecgi_viewer.dialogs.import_row import ImportRow
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.findings import ROLE_TITLES
-from ecgi_viewer.views.widgets import column, holding, row, text_label
+from ecgi_viewer.views.widgets import column, holding, row, text_label, without_icons
 
 Button = QDialogButtonBox.StandardButton
 
@@ -49,9 +49,11 @@ class ImportDialog(QDialog):
             each.changed.connect(self._choices_changed)
             each.touched.connect(self._show_sheet)
         self._show_sheet(next((role for role, each in self.rows.items() if each.path), "ecg"))
+        self.rows["torso"].axes_changed.connect(self._share_axes)
         self.message = text_label(role="error", wrap=True)
         self.buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
         self.buttons.button(Button.Ok).setText("Apply" if base else "Make Study")
+        without_icons(self.buttons)
         self.buttons.accepted.connect(self._make)
         self.buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop)
@@ -68,7 +70,14 @@ class ImportDialog(QDialog):
     def _show_sheet(self, role: str) -> None:
         self._sheets.setCurrentWidget(self.rows[role].sheet)
 
+    def _share_axes(self, axes: str) -> None:
+        """Only the torso shows which way is up, and the other geometry comes in its frame."""
+        for role in ("heart", "electrodes"):
+            self.rows[role].follow_axes(axes)
+
     def _choices_changed(self) -> None:
+        if self._job:
+            self._job.abandon()
         rows = self.rows.values()
         enough = any(each.path for each in rows) if self._base else self.rows["ecg"].path is not None
         self.buttons.button(Button.Ok).setEnabled(enough and all(each.is_ready for each in rows))

@@ -8,12 +8,14 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 from ecgi_core import EcgiError, __version__
 from ecgi_core.io.reading import without_flags
 from ecgi_viewer.panels.findings import RESEARCH_USE
+from ecgi_viewer.views.widgets import without_icons
 
 Button = QMessageBox.StandardButton
 
 
 def _box(parent: QWidget, icon: QMessageBox.Icon, text: str, buttons: Button = Button.Ok) -> QMessageBox:
     box = QMessageBox(icon, "ECGI Viewer", text, buttons, parent)
+    without_icons(box)
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     return box

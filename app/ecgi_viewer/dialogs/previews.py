@@ -7,11 +7,13 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
+from ecgi_core.anatomy.mend import mended
 from ecgi_core.io.reading import Reading
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import counted
 from ecgi_core.model.signals import Recording, Span
 from ecgi_core.model.surface import Mesh
+from ecgi_core.model.topology import count_edge_faults
 from ecgi_viewer.drawing.pens import set_font, write
 from ecgi_viewer.drawing.raster import paint_scene
 from ecgi_viewer.drawing.theme import Theme
@@ -63,6 +65,7 @@ def _paint_geometry(painter: QPainter, area: QRectF, geometry: Mesh | Electrodes
         mesh = balls(geometry.positions_mm, max(0.012 * extent.max(), 1e-3))
     else:
         extent, count, mesh = geometry.extent_mm, f"{len(geometry.vertices_mm):,} vertices", geometry
+        count += ", open" if count_edge_faults(mended(geometry)[0].triangles).open else ""
         # Not mended yet, so it may face either way.
         mesh = mesh if mesh.volume_ml >= 0 else Mesh(mesh.vertices_mm, mesh.triangles[:, ::-1])
     scene = Scene({"mesh": Solid(mesh, "#a9bdd6")}, *framing(mesh))

@@ -12,7 +12,7 @@ BEAT_MS_PER_SECOND = 50.0
 def strongest_moment_ms(beat: Beat) -> float:
     """When, within the QRS, the leads differ most."""
     frames = beat.waves.qrs.frames(beat.time_ms)
-    usable = beat.signals_mv[[name not in beat.unusable for name in beat.channels], frames]
+    usable = beat.usable_mv[:, frames]
     spread = usable.std(axis=0) if len(usable) > 2 else np.abs(usable).max(axis=0)
     return float(beat.time_ms[frames][spread.argmax()])
 
@@ -35,9 +35,14 @@ class Cursor(QObject):
         return self._timer.isActive()
 
     def follow(self, beat: Beat | None) -> None:
-        """Start at a new beat's strongest moment; stay put while it is the same signals."""
+        """Start at a new beat's strongest moment; stay put through a change of filter."""
         previous, self.beat = self.beat, beat
-        if beat is None or previous is None or beat.signals_mv.shape != previous.signals_mv.shape:
+        if (
+            beat is None
+            or previous is None
+            or not beat.waves.qrs.overlaps(previous.waves.qrs)
+            or beat.sample_count != previous.sample_count
+        ):
             self.play(False)
             self.time_ms = strongest_moment_ms(beat) if beat else 0.0
             self.moved.emit()

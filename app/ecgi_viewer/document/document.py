@@ -6,6 +6,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from ecgi_core import CancelledError, EcgiError, Study, save_study
+from ecgi_core.model.signals import Beat
 from ecgi_viewer.document.history import History, Step
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.panels.review import Review, prepare_review
@@ -36,6 +37,11 @@ class Document(QObject):
         return self.history.current.study
 
     @property
+    def beat(self) -> Beat | None:
+        """The study's or, while that is being made again, the last one shown."""
+        return self.study.beat or (self.review.study.beat if self.review else None)
+
+    @property
     def is_current(self) -> bool:
         return self._reviewed is self.history.current
 
@@ -52,8 +58,9 @@ class Document(QObject):
 
     def edit(self, label: str, study: Study) -> None:
         """`label` completes "Undo …"."""
-        self.history.push(label, study)
-        self.refresh()
+        if study is not self.study:
+            self.history.push(label, study)
+            self.refresh()
 
     def undo(self) -> None:
         self.history.move(-1)

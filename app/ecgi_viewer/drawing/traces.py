@@ -40,7 +40,7 @@ def whole_span(beat: Beat) -> Span:
 
 
 def paint_beat(painter: QPainter, axis: TimeAxis, beat: Beat, theme: Theme) -> None:
-    usable = beat.signals_mv[[name not in beat.unusable for name in beat.channels]]
+    usable = beat.usable_mv
     paint_waves(painter, axis, beat.waves, theme)
     paint_overlaid(painter, axis, usable, beat.time_ms, beat_peak(usable, beat.time_ms, beat.waves), theme)
 
@@ -56,6 +56,14 @@ def paint_waves(painter: QPainter, axis: TimeAxis, waves: Waves, theme: Theme) -
             shade = QRectF(left, axis.plot.top() - 15, right - left, axis.plot.height() + 15)
             painter.fillRect(shade, colour(WAVE_COLOURS[name], 0.13))
             write(painter, QPointF(left + 4, axis.plot.top() - 7), name, theme.text, LEFT)
+    painter.setPen(pen(theme.muted, 1, dashed=True))
+    for spike in waves.spikes:
+        if axis.span.start_ms <= spike.start_ms <= axis.span.stop_ms:
+            painter.drawLine(
+                QLineF(
+                    axis.x_of(spike.start_ms), axis.plot.top(), axis.x_of(spike.start_ms), axis.plot.bottom()
+                )
+            )
 
 
 def paint_overlaid(
@@ -90,7 +98,7 @@ def paint_overlaid(
 def paint_time_ticks(painter: QPainter, axis: TimeAxis, theme: Theme) -> None:
     """In ms, or in seconds where the times are long."""
     set_font(painter, 11)
-    step = round_step(70 * axis.span.duration_ms / max(axis.plot.width(), 1))
+    step = round_step(50 * axis.span.duration_ms / max(axis.plot.width(), 1))
     per_unit, unit = (1000, "s") if axis.span.stop_ms > 2600 else (1, "ms")
     below = axis.plot.bottom()
     for tick in np.arange(math.ceil(axis.span.start_ms / step), axis.span.stop_ms / step) * step:

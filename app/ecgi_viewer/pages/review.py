@@ -84,7 +84,7 @@ class ReviewPage(QWidget):
             self._grid.setColumnStretch(line, any(cell[1] == line for cell in cells))
 
     def _show_study(self) -> None:
-        self.strip.show_beat(self._document.study.beat)
+        self.strip.show_beat(self._document.beat)
         self._show_moment()
 
     def _show_moment(self) -> None:

@@ -103,16 +103,18 @@ class ReviewSidebar(Sidebar):
         study, window = self._document.study, None
         if self.limited.isChecked():
             window = Span(self.start.value(), max(self.stop.value(), self.start.value() + 1))
-        before = settings_of(study, DEFAULT_METHOD)
-        if isinstance(before, PotentialSettings):
-            after = replace(before, order=self.order.value(), window=window)
-            if after != before:
-                label = "Tikhonov Order" if after.order != before.order else "Time Window"
-                self._document.edit(label, with_settings(study, DEFAULT_METHOD, after))
+        edited = study
+        for method in METHODS:
+            settings = replace(settings_of(study, method), window=window)
+            if isinstance(settings, PotentialSettings):
+                settings = replace(settings, order=self.order.value())
+            edited = with_settings(edited, method, settings)
+        if edited.settings != study.settings:
+            self._document.edit("Solver Settings", edited)
 
     def _show_study(self) -> None:
         document, study = self._document, self._document.study
-        beat = beat_findings(study)
+        beat = beat_findings(study if study.beat or not document.review else document.review.study)
         self.beat.show_facts(beat.rows, beat.warnings)
         findings = document.review.findings if document.review and not document.halt else Findings()
         self.findings.show_facts(findings.rows, findings.warnings)
@@ -132,9 +134,11 @@ class ReviewSidebar(Sidebar):
         self.solver.show_facts([("Method", METHODS[DEFAULT_METHOD].title), ("Weight", weight)])
         if isinstance(settings, PotentialSettings):
             self.order.show_value(settings.order)
-        self.limited.setChecked(settings.window is not None)
+        # A script may have limited one method alone; the box then still shows it, and can clear it.
+        limit = next((each.window for each in (settings, *study.settings.values()) if each.window), None)
+        self.limited.setChecked(limit is not None)
         if study.beat:
-            window = settings.window or study.beat.waves.qrs
+            window = limit or study.beat.waves.qrs
             for edge, time_ms in ((self.start, window.start_ms), (self.stop, window.stop_ms)):
                 edge.show_value(time_ms, study.beat.duration_ms)
-                edge.setEnabled(settings.window is not None)
+                edge.setEnabled(limit is not None)

@@ -33,7 +33,8 @@ class Camera:
             if np.allclose(standard.basis, self.basis, atol=1e-3) and "AO" not in name:
                 return name
         turn, tilt = round((self.azimuth_deg + 180) % 360 - 180), round(self.elevation_deg)
-        name = f"{'LAO' if turn >= 0 else 'RAO'} {abs(turn)}°"
+        side = "L" if turn >= 0 else "R"
+        name = f"{side}AO {abs(turn)}°" if abs(turn) <= 90 else f"{side}PO {180 - abs(turn)}°"
         return f"{name}\n{'CRA' if tilt > 0 else 'CAU'} {abs(tilt)}°" if tilt else name
 
     def turned(self, azimuth_deg: float, elevation_deg: float) -> "Camera":

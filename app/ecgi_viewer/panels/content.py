@@ -105,6 +105,9 @@ class Panel:
     picture: Scene | FlatMap | Notice
     legend: Legend = Legend()
     caption: str = ""
+    title: str | None = None
+    """In place of the view's usual one."""
 
 
+MOMENT_COLOUR = "#e8b220"
 WAVE_COLOURS = {"P": "#2f9e62", "QRS": "#e0562c", "T": "#3b7ddd"}

@@ -5,12 +5,11 @@ import numpy as np
 from ecgi_core.model.results import DipoleTrack
 from ecgi_core.model.signals import Waves
 from ecgi_core.model.surface import Surface
-from ecgi_viewer.panels.content import WAVE_COLOURS, Legend, Lines, Panel, Scene, Shape, Solid
+from ecgi_viewer.panels.content import MOMENT_COLOUR, WAVE_COLOURS, Legend, Lines, Panel, Scene, Shape, Solid
 from ecgi_viewer.panels.frames import beat_peak, frame_at, outside_window
 from ecgi_viewer.panels.glyphs import arrow, balls, framing, joined, path_segments
 from ecgi_viewer.panels.look import Look
 
-_MOMENT_COLOUR = "#e8b220"
 # Below this share of a wave's peak the position says more about the penalty than about the heart.
 _WEAKEST_SHOWN = 0.15
 
@@ -29,7 +28,7 @@ class DipolePanels:
                 segments = path_segments(track.position_mm[frames])[strong[:-1] & strong[1:]]
                 self._fixed[name] = Lines(segments, WAVE_COLOURS[name], 3.0)
                 keys.append((WAVE_COLOURS[name], name))
-        self._legend = Legend(keys=(*keys, (_MOMENT_COLOUR, "Moment")))
+        self._legend = Legend(keys=(*keys, (MOMENT_COLOUR, "Moment")))
 
     def at(self, cursor_ms: float, look: Look) -> Panel:
         frame = frame_at(self._track.time_ms, cursor_ms)
@@ -42,6 +41,6 @@ class DipolePanels:
             vector = 0.7 * self._radius_mm * moment / max(self._peak, strength)
             marker = joined(marker, arrow(position, vector, 0.016 * self._radius_mm))
         scene = Scene(
-            {**self._fixed, "dipole": Solid(marker, _MOMENT_COLOUR)}, self._centre_mm, self._radius_mm
+            {**self._fixed, "dipole": Solid(marker, MOMENT_COLOUR)}, self._centre_mm, self._radius_mm
         )
         return Panel(scene, self._legend, f"{strength:.1f} mA·mm   fit {self._track.fit[frame]:.0%}")

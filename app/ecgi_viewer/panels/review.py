@@ -1,4 +1,4 @@
-"""Everything that the Review page shows of one study, prepared away from the GUI thread."""
+"""Everything that the pages show of one study, prepared away from the GUI thread."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,14 +7,18 @@ from typing import Protocol
 from ecgi_core import InputError, Progress, Study
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.results import DipoleTrack, SurfacePotentials
+from ecgi_core.signals.vector import lead_system, vector_leads
 from ecgi_core.study.methods import obstacle_to, solved
+from ecgi_core.study.preparing import prepared
 from ecgi_viewer.panels.content import ADD_INPUTS, Notice, Panel
 from ecgi_viewer.panels.dipole import DipolePanels
 from ecgi_viewer.panels.findings import Findings, beat_findings, method_findings
 from ecgi_viewer.panels.isochrones import IsochronePanels
 from ecgi_viewer.panels.look import Look
 from ecgi_viewer.panels.projection import ProjectionPanels
+from ecgi_viewer.panels.recording import RecordingSummary, summarise_recording
 from ecgi_viewer.panels.torso import TorsoPanels
+from ecgi_viewer.panels.vector_loop import VectorLoopPanels
 
 VIEW_TITLES = {
     "torso": "Torso map",
@@ -34,6 +38,7 @@ class Panels(Protocol):
 class Review:
     study: Study
     views: Mapping[str, Panels | Notice]
+    signals: RecordingSummary | None
 
     def panel(self, view: str, cursor_ms: float, look: Look) -> Panel:
         source = self.views[view]
@@ -51,10 +56,13 @@ class Review:
 def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
     """Solve what the study lacks and lay out its maps. A view that cannot be had says why."""
     views: dict[str, Panels | Notice] = {}
-    remedy = ADD_INPUTS if study.missing_roles else None
+    study = prepared(study, progress.part(0, 0.2))
+    signals = summarise_recording(study, progress.part(0.2, 0.3))
+    is_standard = study.recording is not None and lead_system(study.recording.channels) is not None
+    remedy = ADD_INPUTS if study.missing_roles and not is_standard else None
     for step, (method, names) in enumerate(_METHOD_VIEWS.items()):
         try:
-            study = solved(study, method, progress.part(0.45 * step, 0.45 * (step + 1)))
+            study = solved(study, method, progress.part(0.3 + 0.3 * step, 0.6 + 0.3 * step))
         except InputError as error:
             views |= dict.fromkeys(names, Notice(str(error), remedy))
 
@@ -64,7 +72,7 @@ def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
         views["torso"] = TorsoPanels(
             study.torso, study.electrodes.positions_mm[electrodes], study.beat, channels
         )
-    elif set(study.missing_roles) - {"heart"}:
+    elif is_standard or set(study.missing_roles) - {"heart"}:
         views["torso"] = Notice(obstacle_to(study, "potentials") or "", remedy)
     else:
         views["torso"] = Notice(f"A torso map needs at least {_FEWEST_FOR_TORSO_MAP} usable electrodes.")
@@ -77,4 +85,7 @@ def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
             views["isochrones"] = IsochronePanels(study.heart, potentials)
         if isinstance(track, DipoleTrack):
             views["dipole"] = DipolePanels(study.heart, track, study.beat.waves)
-    return Review(study, views)
+    vector = study.beat and vector_leads(study.beat.channels, study.beat.unusable)
+    if study.beat and vector and isinstance(views["dipole"], Notice):
+        views["dipole"] = VectorLoopPanels(study.beat, vector)
+    return Review(study, views, signals)

@@ -93,7 +93,7 @@ def _paint_pane(painter: QPainter, area: QRectF, snapshot: Snapshot, view: str) 
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(area, 6, 6)
     set_font(painter, 13, bold=True)
-    write(painter, area.topLeft() + QPointF(10, 16), VIEW_TITLES[view], LIGHT.text, LEFT)
+    write(painter, area.topLeft() + QPointF(10, 16), panel.title or VIEW_TITLES[view], LIGHT.text, LEFT)
     set_font(painter, 12)
     write(painter, area.topRight() + QPointF(-10, 16), panel.caption, LIGHT.muted, RIGHT)
 

@@ -1,13 +1,14 @@
 """The beat's leads overlaid, with the cursor under the mouse."""
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPixmap, QWheelEvent
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from ecgi_core.model.signals import Beat, Span
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.drawing.traces import TimeAxis, paint_beat, paint_cursor, whole_span
+from ecgi_viewer.views.widgets import Backdrop
 
 _NARROWEST_MS = 20.0
 
@@ -16,9 +17,9 @@ class BeatStrip(QWidget):
     def __init__(self, cursor: Cursor, display: Display) -> None:
         super().__init__()
         self._cursor, self._display = cursor, display
-        self._beat: Beat | None = None
+        self.beat: Beat | None = None
         self._span = Span(0, 1)
-        self._traces, self._traces_of = QPixmap(), object()
+        self._backdrop = Backdrop(self)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("ECG strip")
@@ -31,14 +32,14 @@ class BeatStrip(QWidget):
         return TimeAxis.within(QRectF(self.rect()), self._span)
 
     def show_beat(self, beat: Beat | None) -> None:
-        if beat and (self._beat is None or beat.duration_ms != self._beat.duration_ms):
+        if beat and (self.beat is None or beat.duration_ms != self.beat.duration_ms):
             self._span = whole_span(beat)
-        self._beat = beat
+        self.beat = beat
         self.update()
 
     def _show_span(self, start_ms: float, duration_ms: float) -> None:
-        if self._beat:
-            whole_ms = whole_span(self._beat).stop_ms
+        if self.beat:
+            whole_ms = whole_span(self.beat).stop_ms
             duration_ms = min(max(duration_ms, _NARROWEST_MS), whole_ms)
             start_ms = min(max(start_ms, 0), whole_ms - duration_ms)
             self._span = Span(start_ms, start_ms + duration_ms)
@@ -50,21 +51,22 @@ class BeatStrip(QWidget):
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        if self._beat is None:
+        if self.beat is None:
             return
-        theme, ratio = self._display.theme, self.devicePixelRatioF()
-        # The traces are drawn once; playback then costs only the cursor.
-        if self._traces_of != (wanted := (self._beat, self.axis, theme, ratio)):
-            self._traces, self._traces_of = QPixmap(self.size() * ratio), wanted
-            self._traces.setDevicePixelRatio(ratio)
-            self._traces.fill(theme.surface)
-            with QPainter(self._traces) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                paint_beat(painter, self.axis, self._beat, theme)
+        beat, theme = self.beat, self._display.theme
+
+        def paint_traces(painter: QPainter) -> None:
+            painter.fillRect(self.rect(), theme.surface)
+            paint_beat(painter, self.axis, beat, theme)
+
         with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._traces)
+            self._backdrop.draw(painter, (beat, self._span, theme), paint_traces)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            paint_cursor(painter, self.axis, self._cursor.time_ms, theme)
+            self.paint_marks(painter)
+
+    def paint_marks(self, painter: QPainter) -> None:
+        """What moves over the traces."""
+        paint_cursor(painter, self.axis, self._cursor.time_ms, self._display.theme)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._cursor.play(False)

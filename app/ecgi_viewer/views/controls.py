@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QFrame, QLayout, QScrollArea, QWidget
 
 from ecgi_viewer.views.facts import LABEL_WIDTH
@@ -22,6 +23,10 @@ class Choice(QComboBox):
         self.setToolTip(tip)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        # Scrolling the side bar must not change what the pointer happens to pass over.
+        event.ignore()
 
     def offer(self, values: Mapping[str, Any]) -> None:
         self._values = list(values.values())
@@ -47,6 +52,11 @@ class Number(QDoubleSpinBox):
         self.setKeyboardTracking(False)
         self.setMinimumWidth(70)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        # Hands the keys back to the window, whose shortcuts are plain digits, arrows and Space.
+        self.editingFinished.connect(self.clearFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
     def show_value(self, value: float, high: float | None = None) -> None:
         with QSignalBlocker(self):

@@ -1,7 +1,7 @@
 """One of the Review page's panes: a title, a picture or the reason for none, and a legend."""
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QMouseEvent, QResizeEvent
+from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
 
 from ecgi_viewer.document.display import Display
@@ -11,7 +11,7 @@ from ecgi_viewer.drawing.pens import CENTRE, RIGHT
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import FlatMap, Notice, Panel, Scene
 from ecgi_viewer.views.scene_view import SceneView
-from ecgi_viewer.views.widgets import Canvas, ElidedLabel, column, holding, row, text_label
+from ecgi_viewer.views.widgets import Canvas, ElidedLabel, Veil, column, holding, row, text_label
 
 
 class Pane(QWidget):
@@ -20,11 +20,12 @@ class Pane(QWidget):
 
     def __init__(self, view: str, title: str, display: Display, *, three_d: bool) -> None:
         super().__init__()
-        self.view, self._display = view, display
+        self.view, self._usual_title, self._display = view, title, display
         self.panel = Panel(Notice(""))
         self.setProperty("role", "card")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setAccessibleName(title)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(300, 200)
 
         self.title = text_label(title, "title")
@@ -47,11 +48,7 @@ class Pane(QWidget):
         header.setStretch(1, 1)
         self.setLayout(column(header, self._body, spacing=0, margin=4))
 
-        self.veil = text_label("Out of date", "veil")
-        self.veil.setParent(self)
-        self.veil.setAlignment(CENTRE)
-        self.veil.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
-        self.veil.hide()
+        self.veil = Veil(self._body)
 
         if isinstance(self.picture, SceneView):
             self.picture.camera_requested.connect(self._move_camera)
@@ -62,9 +59,11 @@ class Pane(QWidget):
 
     def show_panel(self, panel: Panel, *, stale: bool = False) -> None:
         self.panel = panel
+        self.title.setText(panel.title or self._usual_title)
         self.caption.setText(panel.caption)
         self.veil.setVisible(stale and not isinstance(panel.picture, Notice))
         self._draw()
+        self.veil.raise_()
 
     def _draw(self) -> None:
         picture, legend, theme = self.panel.picture, self.panel.legend, self._display.theme
@@ -95,9 +94,6 @@ class Pane(QWidget):
     def release(self) -> None:
         if isinstance(self.picture, SceneView):
             self.picture.release()
-
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self.veil.setGeometry(self._body.geometry())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.position().y() < self._body.y():

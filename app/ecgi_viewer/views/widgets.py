@@ -2,9 +2,10 @@
 
 from collections.abc import Callable
 
-from PySide6.QtCore import QRectF, QSize, Qt
-from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QIcon, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import (
+    QAbstractButton,
     QBoxLayout,
     QHBoxLayout,
     QLabel,
@@ -67,6 +68,12 @@ def holding(layout: QLayout, role: str = "") -> QWidget:
     return widget
 
 
+def without_icons(buttons: QWidget) -> None:
+    """Takes Qt's dated pictures off a dialog's buttons."""
+    for button in buttons.findChildren(QAbstractButton):
+        button.setIcon(QIcon())
+
+
 def clear(layout: QLayout) -> None:
     while item := layout.takeAt(0):
         if widget := item.widget():
@@ -109,6 +116,42 @@ class Canvas(QWidget):
             with QPainter(self) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
                 self._paint(painter, QRectF(self.rect()))
+
+
+class Backdrop:
+    """The slow part of a widget's picture, painted once for as long as it stays the same."""
+
+    def __init__(self, widget: QWidget) -> None:
+        self._widget, self._pixmap = widget, QPixmap()
+        self._painted_for: object = None
+
+    def draw(self, onto: QPainter, inputs: object, paint: Callable[[QPainter], None]) -> None:
+        size, ratio = self._widget.size(), self._widget.devicePixelRatioF()
+        if self._painted_for != (inputs, size, ratio):
+            self._painted_for, self._pixmap = (inputs, size, ratio), QPixmap(size * ratio)
+            self._pixmap.setDevicePixelRatio(ratio)
+            with QPainter(self._pixmap) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                paint(painter)
+        onto.drawPixmap(0, 0, self._pixmap)
+
+
+class Veil(QLabel):
+    """Dims a widget while what it shows is out of date."""
+
+    def __init__(self, over: QWidget) -> None:
+        super().__init__("Out of date", over)
+        self.setProperty("role", "veil")
+        self.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.hide()
+        over.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:  # noqa: N802
+        if isinstance(event, QResizeEvent):
+            self.resize(event.size())
+            self.raise_()
+        return False
 
 
 class Fold(QWidget):

@@ -1,0 +1,87 @@
+"""From a large file to the averaged beat, and scrolling through a long one."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+from scipy.signal import butter, resample_poly, sosfiltfilt
+
+import ecgi_core
+from benchmarks.timing import best_seconds, peak_bytes
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.progress import SILENT
+from ecgi_core.model.signals import Recording
+from ecgi_core.simulate.ectopic import Templates, beat_templates, mixed_rhythm
+from ecgi_core.simulate.recorder import Interference, add_interference, in_sequence, spoil_leads
+from ecgi_core.study.preparing import prepared
+
+_RATE_HZ = 2000
+_CHANNELS = tuple(f"E{number}" for number in range(1, 257))
+
+
+def _signals(templates: Templates, duration_s: float) -> Floats:
+    sinus, ectopic = (
+        resample_poly(np.vstack([beat, (beat + np.roll(beat, 1, axis=0)) / 2]), 2, 1, axis=1)
+        for beat in (templates.sinus_mv, templates.ectopic_mv)
+    )
+    beats = [(start_s, ectopic if is_ectopic else sinus) for start_s, is_ectopic in mixed_rhythm(duration_s)]
+    signals, random = in_sequence(beats, _RATE_HZ, duration_s), np.random.default_rng(0)
+    add_interference(signals, _RATE_HZ, Interference(), random)
+    spoil_leads(signals, 10, 20, 30, random)
+    return signals
+
+
+def _frame_seconds(signals: Floats) -> float:
+    from ecgi_viewer.document.display import Display
+    from ecgi_viewer.panels.recording import summarise_recording
+    from ecgi_viewer.views.overview import Overview
+    from ecgi_viewer.views.recording_view import RecordingView
+    from ecgi_viewer.views.widgets import column, holding
+
+    study = prepared(ecgi_core.Study(recording=Recording(_CHANNELS, _RATE_HZ, signals)))
+    display = Display()
+    view = RecordingView(display)
+    page = holding(column(view, Overview(view, display)))
+    page.resize(900, 700)
+    view.show_summary(summarise_recording(study, SILENT))
+    page.grab()
+    bar = view.horizontalScrollBar()
+
+    def scroll() -> None:
+        for position in np.linspace(0, bar.maximum(), 40):
+            bar.setValue(round(position))
+            page.grab()
+
+    return best_seconds(scroll, 5) / 40
+
+
+def signal_rows() -> Iterator[list[str]]:
+    templates = beat_templates()
+    signals = _signals(templates, 60)
+    with tempfile.TemporaryDirectory() as folder:
+        header = Path(folder, "large.hea")
+        header.with_suffix(".dat").write_bytes(np.round(1000 * signals.T).astype("<i2").tobytes())
+        lines = [f"large.dat 16 1000/mV 16 0 0 0 0 {name}" for name in _CHANNELS]
+        header.write_text("\n".join([f"large 256 {_RATE_HZ} {signals.shape[1]}", *lines]))
+        ours = best_seconds(lambda: ecgi_core.new_study(header))
+        memory = peak_bytes(lambda: ecgi_core.new_study(header))
+    sections = butter(4, 150, fs=_RATE_HZ, output="sos")
+    reference = best_seconds(lambda: sosfiltfilt(sections, signals))
+    job = "256 leads × 60 s × 2 kHz, file to averaged beat"
+    yield [job, "One `sosfiltfilt` of order 4", f"{ours:.2f} s", f"{ours / reference:.1f}", "5"]
+    yield [
+        "Its peak memory",
+        "The array as float32",
+        f"{memory / 1e6:.0f} MB",
+        f"{memory / signals.nbytes:.1f}",
+        "4",
+    ]
+    short, long = (_frame_seconds(_signals(templates, seconds)) for seconds in (10, 600))
+    yield [
+        "A frame of scrolling ten minutes of it",
+        "The same for ten seconds",
+        f"{1000 * long:.0f} ms",
+        f"{long / short:.2f}",
+        "1",
+    ]

@@ -1,0 +1,125 @@
+"""A raw recording made ready for averaging, with all that was found on the way."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ecgi_core.model.arrays import Floats, Indices, Mask
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.memo import Memo
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.signals import Preparation, Recording
+from ecgi_core.signals import quality
+from ecgi_core.signals.baseline import LEVEL_MS, remove_baseline, remove_offsets
+from ecgi_core.signals.filters import fill_gaps
+from ecgi_core.signals.mains import find_mains, remove_hum
+from ecgi_core.signals.rhythm import Rhythm, coarse_leads, survey
+from ecgi_core.signals.spikes import bridge_spikes, find_spikes
+
+_SPIKE_LEADS = 24
+_LEVEL_BEFORE_QRS_MS = 6.0
+_QRS_MARGIN_MS = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    """`signals_mv` has no gaps, spikes, hum or drift. The low-pass is left for whatever is cut from it."""
+
+    recording: Recording
+    signals_mv: Floats
+    faults: dict[int, str]
+    spikes: list[slice]
+    rhythm: Rhythm
+    mains_hz: float
+    """What was removed, 0 for nothing."""
+
+    @cached_property
+    def spikes_ms(self) -> Floats:
+        return np.array([1000 * spike.start / self.recording.rate_hz for spike in self.spikes])
+
+
+_latest: Memo[Cleaned] = Memo(1)
+
+
+def recorded_faults(recording: Recording) -> dict[int, str]:
+    marked = {recording.channels.index(name): quality.MARKED for name in recording.marked_bad}
+    return quality.broken_leads(recording.signals_mv, recording.rate_hz) | marked
+
+
+def usable_leads(recording: Recording, faults: dict[int, str], preparation: Preparation) -> Mask:
+    """The user has the last word. If every lead has a fault, all that show anything are used."""
+    channels = np.array(recording.channels)
+    sound = np.array([lead not in faults for lead in range(len(channels))])
+    if not sound.any():
+        sound = np.array([np.fmax.reduce(row) > np.fmin.reduce(row) for row in recording.signals_mv])
+    usable: Mask = (sound | np.isin(channels, preparation.forced_good)) & ~np.isin(
+        channels, preparation.forced_bad
+    )
+    if not usable.any():
+        raise InputError("No lead is usable: every one is flat, empty or switched off.")
+    return usable
+
+
+def cleaned(recording: Recording, preparation: Preparation, progress: Progress = SILENT) -> Cleaned:
+    key = (
+        recording,
+        preparation.mains_hz,
+        preparation.baseline,
+        preparation.forced_good,
+        preparation.forced_bad,
+    )
+    return _latest.get(key, lambda: _clean(recording, preparation, progress))
+
+
+def _clean(recording: Recording, preparation: Preparation, progress: Progress) -> Cleaned:
+    progress.report(0, "Checking the leads")
+    rate_hz, faults = recording.rate_hz, recorded_faults(recording)
+    usable = usable_leads(recording, faults, preparation)
+    signals = recording.signals_mv.copy()
+    fill_gaps(signals)
+    if recording.unreferenced:
+        remove_offsets(signals)
+        signals -= (usable / usable.sum()).astype(np.float32) @ signals
+    noise = quality.roughness_mv(signals, rate_hz)
+    calm = np.flatnonzero(usable & (noise <= 3 * np.median(noise[usable])))
+    spikes = find_spikes(signals[calm[:: -(-len(calm) // _SPIKE_LEADS)]], rate_hz)
+    bridge_spikes(signals, spikes)
+
+    rhythm = survey(signals, rate_hz, usable, progress.part(0.15, 0.55, "Finding the beats"))
+    mains_hz = rhythm.mains_hz if preparation.mains_hz is None else preparation.mains_hz
+    if preparation.mains_hz:
+        coarse, coarse_rate = coarse_leads(signals, rate_hz)
+        mains_hz = find_mains(coarse[usable], coarse_rate, preparation.mains_hz)
+    if mains_hz:
+        busy = _within_qrs(rhythm, rate_hz, recording.sample_count)
+        remove_hum(signals, rate_hz, mains_hz, busy, progress.part(0.55, 0.85, "Removing the hum"))
+    progress.report(0.85, "Removing the drift")
+    if preparation.baseline:
+        remove_baseline(signals, rate_hz, _level_starts(rhythm, spikes, rate_hz))
+    else:
+        remove_offsets(signals)
+    signals.flags.writeable = False
+    return Cleaned(recording, signals, faults, spikes, rhythm, mains_hz)
+
+
+def _within_qrs(rhythm: Rhythm, rate_hz: float, count: int) -> Mask:
+    busy = np.zeros(count, dtype=bool)
+    for time_ms, group in zip(rhythm.times_ms, rhythm.group_of, strict=True):
+        qrs = rhythm.groups[group].qrs
+        edges_ms = time_ms + np.array([qrs.start_ms - _QRS_MARGIN_MS, qrs.stop_ms + _QRS_MARGIN_MS])
+        busy[slice(*(edges_ms * rate_hz / 1000).clip(min=0).astype(int))] = True
+    return busy
+
+
+def _level_starts(rhythm: Rhythm, spikes: list[slice], rate_hz: float) -> Indices:
+    """The PQ segments. A beat that falls on the last one's T wave has none, unless nearly all do."""
+    groups = [rhythm.groups[group] for group in rhythm.group_of]
+    stops_ms = rhythm.times_ms + [group.qrs.start_ms - _LEVEL_BEFORE_QRS_MS for group in groups]
+    for spike_ms in (1000 * spike.start / rate_hz for spike in spikes):
+        stops_ms[(spike_ms > stops_ms - LEVEL_MS - 20) & (spike_ms < stops_ms)] = spike_ms - 2
+    t_ends_ms = rhythm.times_ms + [group.t_end_ms for group in groups]
+    clear = stops_ms - LEVEL_MS > np.concatenate([[-np.inf], t_ends_ms])[:-1]
+    starts_ms = stops_ms[clear] - LEVEL_MS if clear.sum() > len(clear) / 3 else stops_ms - LEVEL_MS
+    starts: Indices = np.round(starts_ms * rate_hz / 1000).astype(np.int64)
+    return starts

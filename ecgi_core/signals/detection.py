@@ -1,0 +1,114 @@
+"""Finding the beats of a recording, from all its good leads together."""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d, median_filter
+
+from ecgi_core.model.arrays import Floats, Indices, Mask
+from ecgi_core.signals.filters import band_passed
+
+_BAND_HZ = (8.0, 28.0)
+_STEEP_BAND_HZ = (15.0, 40.0)
+_ENVELOPE_S = 0.032
+_REFRACTORY_S = 0.2
+_T_WAVE_WITHIN_S = 0.35
+_SURE, _POSSIBLE = 0.3, 0.1
+"""Heights of the envelope above its floor, as shares of the usual beat's."""
+_LEAST_CONTRAST = 2.3
+_FAINTEST_MV = 0.004
+_SIZE_POWER = 1.5
+_AGREEMENT_POWER = 0.7
+_T_STEEPNESS = 0.35
+_PAUSE_INTERVALS = 1.55
+_SUPERFLUOUS_INTERVALS = 1.15
+_FEWEST_FOR_RHYTHM = 30
+
+
+def _envelopes(leads: Floats, band_hz: tuple[float, float], rate_hz: float) -> Floats:
+    power = gaussian_filter1d(
+        band_passed(leads, *band_hz, rate_hz) ** 2, _ENVELOPE_S * rate_hz, axis=1, truncate=3
+    )
+    return np.sqrt(np.maximum(power, 1e-20))
+
+
+def _running(envelopes: Floats, rate_hz: float, block_s: float, percentile: float, blocks: int) -> Floats:
+    """A percentile of each block, as the median over neighbouring blocks, at every sample."""
+    count = envelopes.shape[1]
+    length = min(count, round(block_s * rate_hz))
+    pieces = envelopes[:, : count // length * length].reshape(len(envelopes), -1, length)
+    levels = median_filter(np.percentile(pieces, percentile, axis=2), size=(1, blocks), mode="mirror")
+    middles = (np.arange(levels.shape[1]) + 0.5) * length
+    return np.array([np.interp(np.arange(count), middles, level) for level in levels])
+
+
+def _together(shares: Floats, weights: Floats) -> Floats:
+    """A mean of roots: a beat shows in every lead, and counts for more than a burst in one."""
+    mean: Floats = (weights * shares**_AGREEMENT_POWER).sum(axis=0) ** (1 / _AGREEMENT_POWER)
+    return mean
+
+
+def find_beats(leads: Floats, rate_hz: float) -> Indices:
+    """The sample at the middle of each QRS. A lead counts for more while it is clear of noise."""
+    from scipy.signal import find_peaks
+
+    envelopes = _envelopes(leads, _BAND_HZ, rate_hz)
+    levels, floors = _running(envelopes, rate_hz, 1.8, 100, 7), _running(envelopes, rate_hz, 0.9, 30, 3)
+    # A lead far smaller than the others may be clean, yet miss whole kinds of beat.
+    floors = np.maximum(floors, 0.02 * levels.max(axis=0))
+    weights = (levels / floors).clip(max=15) ** 2 * levels**_SIZE_POWER
+    weights /= weights.sum(axis=0)
+    envelope = _together(envelopes / levels, weights)
+    steepness = _together(_envelopes(leads, _STEEP_BAND_HZ, rate_hz) / levels, weights)
+
+    peaks = find_peaks(np.pad(envelope, 1), distance=max(1, round(_REFRACTORY_S * rate_hz)))[0] - 1
+    level = _running(envelope[None], rate_hz, 1.8, 100, 7)[0, peaks]
+    floor = _running(envelope[None], rate_hz, 0.9, 30, 3)[0, peaks]
+    real = (level > _LEAST_CONTRAST * floor) | (np.median(level / floor) > _LEAST_CONTRAST)
+    real &= envelopes[:, peaks].max(axis=0) > _FAINTEST_MV
+    height = real * (envelope[peaks] - floor) / np.maximum(level - floor, 0.3 * level)
+    return peaks[_chosen(peaks / rate_hz, height, steepness[peaks])]
+
+
+def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
+    def is_part_of(beat: int, candidate: int) -> bool:
+        """A T wave after the beat, or a P wave before it."""
+        gap_s = times_s[candidate] - times_s[beat]
+        return bool(
+            -0.28 < gap_s < _T_WAVE_WITHIN_S and steepness[candidate] < _T_STEEPNESS * steepness[beat]
+        )
+
+    beats: list[int] = []
+    for candidate in np.flatnonzero(height > _SURE).tolist():
+        if beats and is_part_of(candidate, beats[-1]):
+            beats.pop()
+        if not (beats and is_part_of(beats[-1], candidate)):
+            beats.append(candidate)
+    if len(beats) < 3:
+        return np.array(beats, dtype=np.int64)
+
+    # Where the rhythm leaves a hole, a smaller peak will do.
+    usual_s = median_filter(np.diff(times_s[beats]), 15, mode="mirror")
+    holes = list(zip(beats, beats[1:], usual_s, strict=False))
+    while holes:
+        before, after, usual = holes.pop()
+        if times_s[after] - times_s[before] > _PAUSE_INTERVALS * usual:
+            inside = np.arange(before + 1, after)
+            clear = np.minimum(times_s[inside] - times_s[before], times_s[after] - times_s[inside]) > min(
+                0.45, 0.6 * usual
+            )
+            if (inside := inside[clear & (height[inside] > _POSSIBLE)]).size:
+                beats.append(best := int(inside[height[inside].argmax()]))
+                holes += [(before, best, usual), (best, after, usual)]
+    return np.sort(beats)
+
+
+def without_artefacts(beats: Indices, rare: Mask) -> Indices:
+    """Less the peaks that resemble no other beat and that the rhythm has no place for."""
+    if len(beats) < _FEWEST_FOR_RHYTHM:
+        return beats
+    common = beats[~rare] if (~rare).sum() > 2 else beats
+    usual = np.interp(beats, common[1:], median_filter(np.diff(common), 15, mode="mirror"))
+    kept = [0]
+    for index in range(1, len(beats) - 1):
+        if not (rare[index] and beats[index + 1] - beats[kept[-1]] < _SUPERFLUOUS_INTERVALS * usual[index]):
+            kept.append(index)
+    return beats[[*kept, len(beats) - 1]]

@@ -1,0 +1,51 @@
+"""Zero-phase filters and resampling for channels × samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ecgi_core.model.arrays import Floats
+
+
+def _both_ways(signals: Floats, order: int, edges_hz: Sequence[float], kind: str, rate_hz: float) -> Floats:
+    from scipy.signal import iirfilter, sosfiltfilt
+
+    sections = iirfilter(order, np.squeeze(edges_hz), btype=kind, ftype="butter", fs=rate_hz, output="sos")  # type: ignore[call-overload]
+    padding = min(signals.shape[-1] - 1, round(3 * rate_hz / edges_hz[0]))
+    filtered: Floats = sosfiltfilt(sections, signals, padlen=padding, padtype="even")
+    return filtered
+
+
+def low_passed(signals: Floats, cutoff_hz: float, rate_hz: float) -> Floats:
+    """Unchanged for a cutoff of 0, or one too near the limit of the sampling rate to matter."""
+    return (
+        _both_ways(signals, 4, [cutoff_hz], "lowpass", rate_hz) if 0 < cutoff_hz < 0.45 * rate_hz else signals
+    )
+
+
+def band_passed(signals: Floats, low_hz: float, high_hz: float, rate_hz: float) -> Floats:
+    return _both_ways(signals, 2, [low_hz, min(high_hz, 0.45 * rate_hz)], "bandpass", rate_hz)
+
+
+def block_means(signals: Floats, length: int) -> Floats:
+    """The mean of each run of `length` samples; a last, shorter run is dropped."""
+    count = signals.shape[1] // length
+    weights = np.full(length, 1 / length, dtype=signals.dtype)
+    return np.array([row[: count * length].reshape(count, length) @ weights for row in signals])
+
+
+def stretch(signals: Floats, start: int, stop: int) -> Floats:
+    """Samples `start` to `stop`, with the edge values held where that reaches outside."""
+    if start >= 0 and stop <= signals.shape[1]:
+        return signals[:, start:stop]
+    return signals[:, np.clip(np.arange(start, stop), 0, signals.shape[1] - 1)]
+
+
+def fill_gaps(signals: Floats) -> None:
+    """Bridge missing samples with straight lines, in place."""
+    for row in signals:
+        missing = np.isnan(row)
+        if missing.all():
+            row[:] = 0
+        elif missing.any():
+            row[missing] = np.interp(np.flatnonzero(missing), np.flatnonzero(~missing), row[~missing])

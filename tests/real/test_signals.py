@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+import ecgi_core
+from benchmarks.cases import case_study
+from benchmarks.labelled_beats import (
+    boundary_errors,
+    detection_counts,
+    frank_error_uv,
+    kors_correlations,
+    records,
+)
+from ecgi_core.io.readers import read_recording
+from ecgi_core.signals.listing import list_beats
+
+pytestmark = pytest.mark.usefixtures("data")
+
+
+def test_mitdb_beats_are_found_and_ectopics_kept_out_of_the_dominant_group():
+    counts = [detection_counts(record) for record in records("mitdb")]
+    assert len(counts) >= 4
+    for each in counts:
+        assert each.matched >= 0.993 * max(each.labelled, each.found)
+        assert each.ectopic_in_dominant <= 0.03 * each.ectopic
+
+
+def test_ludb_boundaries():
+    errors = np.vstack([boundary_errors(record) for record in records("ludb")])
+    assert len(errors) > 200
+    assert (np.nanmedian(np.abs(errors), axis=0) <= [15, 15, 25]).all()
+
+
+def test_kors_follows_the_recorded_frank_leads():
+    assert min(kors_correlations()[:2]) >= 0.94
+
+
+def test_frank_leads_from_the_seven_electrodes():
+    assert frank_error_uv() <= 1
+
+
+@pytest.mark.parametrize(
+    ("case", "qrs_ms", "spikes_ms"),
+    [("tank-cage", (80, 160), [68, 466]), ("tank-sock", (160, 200), [51, 448])],
+)
+def test_a_prepared_beat_with_part_of_the_next(case, qrs_ms, spikes_ms):
+    beat = case_study(case).beat
+    assert (beat.waves.qrs.start_ms, beat.waves.qrs.stop_ms) == pytest.approx(qrs_ms, abs=20)
+    assert [spike.start_ms for spike in beat.waves.spikes] == pytest.approx(spikes_ms, abs=2)
+    assert (beat.members_ms, beat.faults) == ((), ())
+
+
+def test_a_pacemakers_beats_are_recognised(data):
+    beats = list_beats(read_recording(data / "ecg/ludb/8").settled()).beats
+    assert {beat.paced for beat in beats if beat.group == 0} == {True}
+
+
+def test_the_bad_leads_that_a_file_lists_are_left_out(data):
+    study = ecgi_core.new_study(data / "formats/matlab/noisy_bspm.mat", variable="singleBeat")
+    assert (len(study.beat.channels), study.beat.unusable) == (128, ("9", "44", "67", "119"))
