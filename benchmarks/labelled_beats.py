@@ -82,7 +82,7 @@ def boundary_errors(record: Path) -> Floats:
 
 
 def kors_correlations() -> list[float]:
-    """X, Y and Z from the twelve leads of `s0010_re` against the recorded ones, after the product's cleaning."""
+    """X, Y and Z from the twelve leads of `s0010_re` against the recorded ones, once cleaned."""
     recording = read_recording(DATA / "ecg/ptb/s0010_re").settled()
     derived = vector_leads(recording.channels[:12])
     assert derived is not None

@@ -1,7 +1,7 @@
 """From a large file to the averaged beat, and scrolling through a long one."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +17,7 @@ from ecgi_core.simulate.recorder import Interference, add_interference, in_seque
 from ecgi_core.study.preparing import prepared
 
 _RATE_HZ = 2000
+_FRAMES = 40
 _CHANNELS = tuple(f"E{number}" for number in range(1, 257))
 
 
@@ -32,7 +33,7 @@ def _signals(templates: Templates, duration_s: float) -> Floats:
     return signals
 
 
-def _frame_seconds(signals: Floats) -> float:
+def _scroller(signals: Floats) -> Callable[[], None]:
     from ecgi_viewer.document.display import Display
     from ecgi_viewer.panels.recording import summarise_recording
     from ecgi_viewer.views.overview import Overview
@@ -49,11 +50,11 @@ def _frame_seconds(signals: Floats) -> float:
     bar = view.horizontalScrollBar()
 
     def scroll() -> None:
-        for position in np.linspace(0, bar.maximum(), 40):
+        for position in np.linspace(0, bar.maximum(), _FRAMES):
             bar.setValue(round(position))
             page.grab()
 
-    return best_seconds(scroll, 5) / 40
+    return scroll
 
 
 def signal_rows() -> Iterator[list[str]]:
@@ -77,7 +78,11 @@ def signal_rows() -> Iterator[list[str]]:
         f"{memory / signals.nbytes:.1f}",
         "4",
     ]
-    short, long = (_frame_seconds(_signals(templates, seconds)) for seconds in (10, 600))
+    scrollers = [_scroller(_signals(templates, seconds)) for seconds in (10, 600)]
+    # In turns, so that both meet the same state of the machine.
+    short, long = np.min(
+        [[best_seconds(scroll, 1) / _FRAMES for scroll in scrollers] for _ in range(7)], axis=0
+    )
     yield [
         "A frame of scrolling ten minutes of it",
         "The same for ten seconds",

@@ -34,9 +34,8 @@ def holds_positions(table: Table) -> bool:
     at = _find_header(table)
     if at is None:
         rows = list(table.rows(stop=_HEADER_WITHIN_ROWS))
-        return (
-            sum(len(row.cells) == 4 and not is_number(row.cells[0]) and row.number_count == 3 for row in rows)
-            > len(rows) / 2
+        return all(
+            len(row.cells) == 4 and not is_number(row.cells[0]) and row.number_count == 3 for row in rows
         )
     header = next(table.rows(at))
     unit = split_unit(header.cells[_axis_columns(header)[0][0]])[1]
@@ -63,6 +62,9 @@ def read_electrode_table(table: Table, remarks: Remarks) -> RawGeometry:
     else:
         header = next(table.rows(at))
         columns, unit = _coordinate_columns(header)
+        below = {rows[0].cell(column).strip("()[]") for column in columns}
+        if len(rows) > 1 and len(below) == 1 and millimetres_per(*below):
+            unit, rows = unit or below.pop(), rows[1:]
         name_column, width = _name_column(header, columns, rows[0]), len(header.cells)
         rows = [row for row in rows if row.cells != header.cells]
 

@@ -2,6 +2,8 @@
 
 import re
 import struct
+import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ import numpy as np
 from ecgi_core.io.geometry import RawGeometry
 from ecgi_core.io.ply_length import check_ply_length
 from ecgi_core.io.reading import Remarks
-from ecgi_core.io.text import read_lines
+from ecgi_core.io.text import marked_encoding, read_lines
 from ecgi_core.model.errors import InputError
 
 _HEAD_BYTES = 8192
@@ -22,6 +24,28 @@ def _stated_axes(path: Path) -> str | None:
     with path.open("rb") as file:
         found = re.search(rb"SPACE=(RAS|LPS)", file.read(_HEAD_BYTES))
     return found[1].decode() if found else None
+
+
+Reader = Callable[[Path, Remarks], RawGeometry]
+
+
+def _from_plain_text(read: Reader) -> Reader:
+    """VTK's readers take only plain bytes, so a text mesh that an editor has re-encoded goes by a copy."""
+
+    def read_any(path: Path, remarks: Remarks) -> RawGeometry:
+        with path.open("rb") as file:
+            head = file.read(200)
+        if not (
+            (marked_encoding(head) and head[0] > 127)
+            or re.match(rb"(ply|solid|# vtk|<)[^\n\x00]*\r[^\n\x00]+\r", head)
+        ):
+            return read(path, remarks)
+        with tempfile.TemporaryDirectory() as folder:
+            plain = Path(folder, path.name)
+            plain.write_bytes("\n".join(read_lines(path, remarks)).encode())
+            return read(plain, remarks)
+
+    return read_any
 
 
 def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
@@ -48,6 +72,7 @@ def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
     )
 
 
+@_from_plain_text
 def read_ply(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOPLY import vtkPLYReader
 
@@ -55,6 +80,7 @@ def read_ply(path: Path, remarks: Remarks) -> RawGeometry:
     return _read_with_vtk(vtkPLYReader(), path)
 
 
+@_from_plain_text
 def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOGeometry import vtkSTLReader
 
@@ -66,6 +92,7 @@ def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
     return _read_with_vtk(vtkSTLReader(), path)
 
 
+@_from_plain_text
 def read_vtp(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
@@ -74,6 +101,7 @@ def read_vtp(path: Path, remarks: Remarks) -> RawGeometry:
     return _read_with_vtk(vtkXMLPolyDataReader(), path)
 
 
+@_from_plain_text
 def read_legacy_vtk(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 

@@ -12,7 +12,7 @@ from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.table import Row, Table, decimal_mark, is_missing, is_number, number_at
 from ecgi_core.io.units import milliseconds_per, millivolts_per, split_unit
 from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
+from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.signals import Recording
 
 _SNIFFED_ROWS = 200
@@ -23,26 +23,54 @@ _INDEX = re.compile(
 _STATED_RATE = re.compile(r"(?:sampl\w*|\brate|\bfs)\b[^\d]{0,20}?(\d+(?:[.,]\d+)?)\W*(k?)hz", re.IGNORECASE)
 
 
-def _is_data(row: Row) -> bool:
-    return row.number_count > 0 and all(is_number(cell) or is_missing(cell) for cell in row.cells)
+def _is_data(row: Row, numeric: list[int]) -> bool:
+    """Mostly numbers, and not a header whose leads are named 1, 2, 3."""
+    cells = [row.cell(column) for column in numeric]
+    counts_leads = (
+        len(cells) > 1
+        and not is_number(cells[0])
+        and cells[1:] in (list(numbered(len(cells) - 1)), [str(n) for n in range(len(cells) - 1)])
+    )
+    numbers = sum(map(is_number, cells))
+    return (
+        numbers > 0
+        and numbers + sum(map(is_missing, cells)) > len(cells) / 2
+        and len(row.cells) > len(cells) / 2
+        and not counts_leads
+    )
 
 
 def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> Recording:
     head = list(table.rows(stop=_SNIFFED_ROWS))
-    width = int(np.median([len(row.cells) for row in head[len(head) // 2 :]]))
-    labelled = [
-        not is_number(row.cell(0)) and len(row.cells) > 10 and _is_data(Row(0, row.cells[1:])) for row in head
+    body = head[len(head) // 2 :]
+    width = int(np.median([len(row.cells) for row in body]))
+    numeric = [
+        column
+        for column in range(width)
+        if sum(is_number(row.cell(column)) or is_missing(row.cell(column)) for row in body) > len(body) / 2
     ]
-    if sum(labelled) > len(head) / 2 and len(table.lines) < width:
-        start = labelled.index(True)
+    start = next((at for at, row in enumerate(head) if _is_data(row, numeric)), -1)
+    if start < 0:
+        raise InputError("No rows of numbers were found in it.")
+    if numeric[0] == 1 and len(table.lines) < width:
         headings = [row.cells[0] for row in table.rows(start)]
-        columns = _values(table, start, width, remarks, first_column=1)
+        columns = _values(table, start, width, numeric, remarks)
     else:
-        start = next((at for at, row in enumerate(head) if _is_data(row) and len(row.cells) > width / 2), -1)
-        if start < 0:
-            raise InputError("No rows of numbers were found in it.")
         headings = _headings(head[:start], width)
-        columns = _values(table, start, max(width, len(headings)), remarks).T
+        # A last column that is mostly empty holds leads with gaps, or remarks.
+        for column in range(width, len(headings)):
+            if all(is_number(row.cell(column)) or is_missing(row.cell(column)) for row in table.rows(start)):
+                numeric.append(column)
+        width = max(width, len(headings))
+        columns = _values(table, start, width, numeric, remarks).T
+        if len(numeric) < width:
+            worded = [
+                headings[column] if headings else f"column {column + 1}"
+                for column in range(width)
+                if column not in numeric
+            ]
+            remarks.note(f"Passed over, as they hold text: {listed(worded)}.")
+            headings = headings and [headings[column] for column in numeric]
     stated = _STATED_RATE.search(" ".join(text for _, text in table.lines[:start]))
     rate_hz = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) if stated else None
     if not headings:
@@ -74,9 +102,13 @@ def _headings(rows: list[Row], width: int) -> list[str]:
                 f"Line {rows[-1].line} names {len(rows[-1].cells)} columns, and the rows below have {width}."
             )
         return []
-    units = [cell.strip("()[]") for cell in full[-1]]
-    if len(full) > 1 and sum(bool(millivolts_per(unit)) for unit in units) > len(units) / 2 - 1:
-        return [f"{name} ({unit})" if unit else name for name, unit in zip(full[-2], units, strict=False)]
+    units = [cell.strip("()[]-") for cell in full[-1]]
+    if len(full) > 1 and all(
+        not unit or millivolts_per(unit) or milliseconds_per(unit) or cell[0] in "([" or unit == "mmHg"
+        for unit, cell in zip(units, full[-1], strict=True)
+    ):
+        named = zip(full[-2], units, strict=False)
+        return [f"{name} ({unit})" if unit and not split_unit(name)[1] else name for name, unit in named]
     return full[-1]
 
 
@@ -94,13 +126,13 @@ def _without_headings(columns: Floats, options: ReadOptions, remarks: Remarks) -
     return list(numbered(len(leads))), leads
 
 
-def _values(table: Table, start: int, width: int, remarks: Remarks, first_column: int = 0) -> Floats:
-    """Rows × columns, NaN for an empty cell."""
+def _values(table: Table, start: int, width: int, numeric: list[int], remarks: Remarks) -> Floats:
+    """Rows × numeric columns, NaN for an empty cell."""
     mark = decimal_mark(
         (cell for row in table.rows(start, start + _SNIFFED_ROWS) for cell in row.cells), remarks
     )
     texts = [text for _, text in table.lines[start:]]
-    if not first_column and (
+    if len(numeric) == width and (
         mark == "." or (table.delimiter != "," and not any("." in text for text in texts))
     ):
         with suppress(ValueError):
@@ -123,9 +155,7 @@ def _values(table: Table, start: int, width: int, remarks: Remarks, first_column
                 else "If it has decimal commas, save it with semicolons."
             )
             raise InputError(f"Line {row.line} has {len(row.cells)} values for {width} columns. {cause}")
-        rows.append(
-            [number_at(row, column, mark, may_be_missing=True) for column in range(first_column, width)]
-        )
+        rows.append([number_at(row, column, mark, may_be_missing=True) for column in numeric])
     return np.array(rows)
 
 

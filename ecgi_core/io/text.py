@@ -25,7 +25,7 @@ def read_lines(path: Path, remarks: Remarks) -> list[str]:
 
 
 def decode(raw: bytes, remarks: Remarks) -> str:
-    encoding = _marked_encoding(raw)
+    encoding = marked_encoding(raw)
     try:
         return raw.decode(encoding or "utf-8").lstrip("\ufeff")
     except UnicodeDecodeError as error:
@@ -37,7 +37,7 @@ def decode(raw: bytes, remarks: Remarks) -> str:
     return raw.decode("cp1252", errors="replace")
 
 
-def _marked_encoding(raw: bytes) -> str | None:
+def marked_encoding(raw: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
             return encoding

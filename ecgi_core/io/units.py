@@ -6,6 +6,7 @@ import unicodedata
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6, "в": 1e3, "мв": 1.0, "мкв": 1e-3}
 _MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4, "inch": 25.4, "м": 1e3, "см": 10.0, "мм": 1.0}
 _MILLISECONDS = {"s": 1e3, "ms": 1.0, "us": 1e-3}
+_PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONG_FORMS = (
     ("μ", "u"),
     ("micro", "u"),
@@ -43,7 +44,7 @@ def split_unit(heading: str) -> tuple[str, str | None]:
 
     Anything in brackets counts as a unit; after an underscore, slash, comma or space only a known one does.
     """
-    heading = heading.strip()
+    heading = heading.strip().translate(_PLAIN_BRACKETS)
     if bracketed := re.fullmatch(r"(.*?)[\s_]*[(\[]\s*(?:in\s+)?([^()\[\]]*?)\s*[)\]]", heading):
         return bracketed[1], bracketed[2]
     suffixed = re.fullmatch(r"(.+?)(?:\s+in\s+|[\s_/,]+)([^\s_/,]+)", heading)

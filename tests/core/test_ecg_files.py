@@ -47,6 +47,7 @@ TABLES = {
         "'Elapsed time','E1','E2','E3'\n'seconds','mV','mV','mV'", [TIME_S, *SIGNALS]
     ).encode("utf-8-sig"),
     "rate in a title": table("Sampling rate: 500 Hz\n,E1,E2,E3", [np.arange(400), *SIGNALS]).encode(),
+    "remarks": table("time_s,E1,E2,E3", [TIME_S, *SIGNALS]).replace("\n", ",checked\n").encode(),
     "other channels": table(
         "t,E1,E2,ABP (mmHg),E3", [TIME_S, *SIGNALS[:2], 90 + TIME_S, SIGNALS[2]]
     ).encode(),
@@ -74,6 +75,7 @@ def test_rounded_times_give_the_round_rate(tmp_path):
         (lambda lines: lines[:100] + lines[101:], "uneven after 0.196"),
         (lambda lines: [*lines[:-1], "0.798,1"], "Line 401 has 2 values for 4 columns"),
         (lambda lines: [*lines[:9], "0.016,1,oops,2", *lines[10:]], "Line 10, column 3"),
+        (lambda lines: [lines[0], "about 0,1,1,2", *lines[2:]], "Line 2, column 1"),
         (lambda lines: [line.partition(",")[2] for line in lines], "--rate"),
     ],
 )

@@ -74,6 +74,7 @@ TABLES = {
     ),
     "marked and quoted": b'\xef\xbb\xbf"z_mm","name","y_mm","x_mm",note\n'
     b'"4,25",E1,30,"-120,5",a\n"1.200,0", E2 ,"-80,75",100\n',
+    "row of units": b"name,x,y,z\n,cm,cm,cm\nE1,-12.05,3,0.425\nE2,10,-8.075,120\n",
     "spaces, no header": b"E1  -120,5 30,0 4,25\nE2 100,0  -80,75 1200\n",
 }
 
@@ -173,3 +174,11 @@ def test_a_torso_that_is_not_upright_is_noticed_and_its_axes_guessed(tmp_path, e
     np.testing.assert_allclose(
         read_mesh(path, ReadOptions(axes=axes)).value.vertices_mm, example.torso.vertices_mm, atol=1e-3
     )
+
+
+@pytest.mark.parametrize("suffix", ["ply", "stl", "vtk"])
+@pytest.mark.parametrize(("encoding", "newline"), [("utf-8-sig", "\r\n"), ("utf-16", "\n"), ("ascii", "\r")])
+def test_a_text_mesh_that_an_editor_saved_again(tmp_path, suffix, encoding, newline):
+    path = write_mesh(tmp_path / f"m.{suffix}", POINTS, BALL.triangles, binary=False)
+    path.write_text(path.read_text(), encoding=encoding, newline=newline)
+    np.testing.assert_allclose(read_mesh(path).settled().corners_mm, POINTS[BALL.triangles], atol=1e-3)
