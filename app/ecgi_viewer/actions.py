@@ -19,7 +19,14 @@ _ANGLE_TIPS = {
     "Superior": "View from the head",
     "Inferior": "View from the feet",
 }
-_PAGE_TIPS = {"Signals": "Clean the recording and choose the beat", "Review": "Read the maps"}
+_PAGE_TIPS = {
+    "Signals": "Clean the recording and choose the beat",
+    "Anatomy": "Make and correct the torso and the heart",
+    "Electrodes": "Place the electrodes",
+    "Review": "Read the maps",
+}
+NUDGES_MM = {"Left": (-5, 0), "Right": (5, 0), "Up": (0, 5), "Down": (0, -5)}
+"""Around and up, as on the unrolled torso."""
 Key = QKeySequence.StandardKey
 
 
@@ -27,11 +34,13 @@ class Actions:
     def __init__(self, window: QWidget) -> None:
         self._window = window
         make = self._make
-        self.new = make("&New Study from Files…", "An ECG with its torso, heart and electrodes", Key.New)
+        self.new = make(
+            "&New Study from Files…", "An ECG, with a chest CT or meshes if you have them", Key.New
+        )
         self.open = make("&Open…", "A saved study, or the files of a new one", Key.Open)
         self.examples = {name: make(scenario.title, scenario.summary) for name, scenario in SCENARIOS.items()}
         self.inputs = make(
-            "Add or Replace &Files…", "Change this study's ECG, meshes or electrodes", "Ctrl+I"
+            "Add or Replace &Files…", "Change this study's ECG, scan, meshes or electrodes", "Ctrl+I"
         )
         self.save = make("&Save", "Save the study with its results", Key.Save)
         self.save_as = make("Save &As…", "Save the study under another name", "Ctrl+Shift+S")
@@ -44,6 +53,11 @@ class Actions:
 
         self.undo = make("&Undo", "Take back the last edit", Key.Undo)
         self.redo = make("&Redo", "Make the edit again", "Ctrl+Shift+Z", "Ctrl+Y")
+        self.delete_electrode = make("&Delete Electrodes", "Delete the selected electrodes", "Del")
+        self.nudges = {
+            name: make(f"Move Electrodes {name}", "By 5 mm on the unrolled torso", f"Alt+{name}")
+            for name in NUDGES_MM
+        }
         self.reconstruct = make("Re&construct", "Resume a reconstruction that was cancelled", "F5")
         self.cancel = make("Cancel &Job", "Stop what is running", "Esc")
 
@@ -122,6 +136,13 @@ class Actions:
                 [self.quit],
             )
         )
-        bar.addMenu(menu("&Edit", [self.undo, self.redo], [self.reconstruct, self.cancel]))
+        bar.addMenu(
+            menu(
+                "&Edit",
+                [self.undo, self.redo],
+                [self.delete_electrode, *self.nudges.values()],
+                [self.reconstruct, self.cancel],
+            )
+        )
         bar.addMenu(menu("&View", self.pages.values(), self.transport, views))
         bar.addMenu(menu("&Help", [self.about]))

@@ -140,8 +140,9 @@ class FileCommands(QObject):
 def _gather(paths: Sequence[Path], progress: Progress) -> Study | Candidates:
     """The study, if the files make exactly one beyond doubt; otherwise the choices to put to the user."""
     candidates = sort_files(paths, progress.part(0, 0.2))
-    if all(len(files) == 1 for files in candidates.values()):
-        files = {role: (found[0], NO_OPTIONS) for role, found in candidates.items()}
+    # A scan always goes by the dialog, where its series are seen.
+    if all(len(files) == (role != "scan") for role, files in candidates.items()):
+        files = {role: (found[0], NO_OPTIONS) for role, found in candidates.items() if found}
         with suppress(UnsettledError):
             return with_files(Study(title_for(files["ecg"][0])), files, progress.part(0.2, 1), strict=True)
     return candidates

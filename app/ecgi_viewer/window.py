@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QStackedWidget
+from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
 
 from ecgi_core import EcgiError
 from ecgi_core.model.arrays import Floats
@@ -22,11 +22,14 @@ from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.drawing.pens import LEFT
 from ecgi_viewer.file_commands import FileCommands
+from ecgi_viewer.pages.anatomy import AnatomyPage
+from ecgi_viewer.pages.electrodes import ElectrodesPage
+from ecgi_viewer.pages.order import first_page, pages_done
 from ecgi_viewer.pages.review import ReviewPage
 from ecgi_viewer.pages.signals import SignalsPage
 from ecgi_viewer.pages.start import StartPage
 from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera, looking_from
-from ecgi_viewer.panels.content import RECONSTRUCT
+from ecgi_viewer.panels.content import RECONSTRUCT, REMEDIES
 from ecgi_viewer.panels.review import VIEW_TITLES
 from ecgi_viewer.report.pictures import Snapshot
 from ecgi_viewer.views.job_bar import JobBar
@@ -50,8 +53,17 @@ class MainWindow(QMainWindow):
         self.review = ReviewPage(self.document, self.time_cursor, self.display, self.commands)
         self.study_title = ElidedLabel("title", LEFT)
         self.simulated = text_label("Simulated", "badge")
-        self.signals = SignalsPage(self.document, self.time_cursor, self.display)
-        self._pages: dict[str, SignalsPage | ReviewPage] = {"Signals": self.signals, "Review": self.review}
+        self.signals = SignalsPage(self.document, self.time_cursor, self.display, self.commands)
+        self.anatomy = AnatomyPage(self.document, self.display, self.commands)
+        self.electrodes = ElectrodesPage(self.document, self.display, self.commands)
+        self._pages: dict[str, QWidget] = {
+            "Signals": self.signals,
+            "Anatomy": self.anatomy,
+            "Electrodes": self.electrodes,
+            "Review": self.review,
+        }
+        camera_actions = (*self.commands.angles.values(), self.commands.face_origin, self.commands.link)
+        self._camera_bar = holding(row(*map(action_button, camera_actions), spacing=2))
         self.pages = QStackedWidget()
         tabs = row(spacing=2)
         for name, page in self._pages.items():
@@ -59,7 +71,7 @@ class MainWindow(QMainWindow):
             tabs.addWidget(tab := action_button(self.commands.pages[name]))
             tab.setProperty("role", "tab")
             self._on(self.commands.pages[name], partial(self.show_page, name))
-        header = row(tabs, self.study_title, self.simulated, None, self.review.tools, spacing=14)
+        header = row(tabs, self.study_title, self.simulated, None, self._camera_bar, spacing=14)
         self.screens = QStackedWidget()
         self.screens.addWidget(self.start)
         self.screens.addWidget(holding(column(header, self.pages, margin=6)))
@@ -140,7 +152,13 @@ class MainWindow(QMainWindow):
         self.files.open_paths([path])
 
     def _remedy(self, remedy: str) -> None:
-        (self.commands.reconstruct if remedy == RECONSTRUCT else self.commands.inputs).trigger()
+        actions = self.commands
+        remedies = {
+            RECONSTRUCT: actions.reconstruct,
+            REMEDIES["torso"]: actions.pages["Anatomy"],
+            REMEDIES["electrodes"]: actions.pages["Electrodes"],
+        }
+        remedies.get(remedy, actions.inputs).trigger()
 
     def _list_recent(self) -> None:
         self.commands.recent.clear()
@@ -173,18 +191,14 @@ class MainWindow(QMainWindow):
         self.time_cursor.follow(None)
         self.display.set_all_cameras(Camera())
         self.screens.setCurrentIndex(1)
-        study = self.document.study
-        is_raw = study.beat is None or bool(study.beat.members_ms)
-        self.show_page(
-            "Signals" if not study.results and (is_raw or "electrodes" in study.missing_roles) else "Review"
-        )
+        self.show_page(first_page(self.document.study))
 
     def show_page(self, name: str) -> None:
         self.commands.pages[name].setChecked(True)
         self.pages.setCurrentWidget(self._pages[name])
-        self.review.tools.setVisible(name == "Review")
+        self._camera_bar.setVisible(name != "Signals")
         self.time_cursor.play(False)
-        (self.review.strip if name == "Review" else self.signals.view).setFocus()
+        self.pages.setFocus()
         self._show_state()
 
     def _show_state(self) -> None:
@@ -197,12 +211,19 @@ class MainWindow(QMainWindow):
         self.simulated.setVisible(study.is_simulated)
         for action in (actions.inputs, actions.save, actions.save_as, *actions.pages.values()):
             action.setEnabled(document.is_open)
-        reviewing = document.is_open and self.pages.currentWidget() is self.review
-        for action in (actions.link, *actions.transport, *actions.angles.values(), *actions.enlarge.values()):
-            action.setEnabled(reviewing)
+        page = self.pages.currentWidget() if document.is_open else None
+        for group, is_enabled in (
+            ([actions.link, *actions.angles.values()], page not in (None, self.signals)),
+            ([actions.delete_electrode, *actions.nudges.values()], page is self.electrodes),
+            ([*actions.transport, *actions.enlarge.values()], page is self.review),
+        ):
+            for action in group:
+                action.setEnabled(is_enabled)
+        for number, (name, is_done) in enumerate(pages_done(study).items(), 1):
+            actions.pages[name].setIconText(f"{number}  {name}" + ("  ✓" if is_done else ""))
         for action in (actions.export_all, *actions.export_view.values()):
             action.setEnabled(document.is_current)
-        actions.face_origin.setEnabled(reviewing and self._origin_direction() is not None)
+        actions.face_origin.setEnabled(actions.link.isEnabled() and self._origin_direction() is not None)
         actions.reconstruct.setEnabled(document.halt is not None)
         for action, verb, label in (
             (actions.undo, "&Undo", document.history.undo_label),
@@ -255,7 +276,8 @@ class MainWindow(QMainWindow):
         self.time_cursor.play(False)
         self.statusBar().clearMessage()
         self.document.jobs.shut_down()
-        self.review.release()
+        for page in (self.anatomy, self.electrodes, self.review):
+            page.release()
 
     def close_without_asking(self) -> None:
         self._may_close = True

@@ -68,7 +68,7 @@ def check_electrodes_on_skin(torso: Surface, electrodes: Electrodes) -> list[str
     if distance.max() > OFF_SKIN_LIMIT_MM:
         raise InputError(
             f"Found {beyond(OFF_SKIN_LIMIT_MM)}. Check that the electrodes and the torso share one "
-            "frame and unit."
+            "frame and unit, or register the electrodes (--register)."
         )
     if distance.max() > OFF_SKIN_WARNING_MM:
         return [f"Found {beyond(OFF_SKIN_WARNING_MM)}; the nearest points of the skin are used."]

@@ -1,8 +1,10 @@
 """Differential operators on a triangle mesh, for values that are linear on each triangle."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Mesh
@@ -31,5 +33,11 @@ def stiffness_matrix(mesh: Mesh, triangle_weights: Floats | float = 1.0) -> spar
 
 def smoothed(mesh: Mesh, values: Floats, length_mm: float) -> Floats:
     """`values` (vertices, or vertices × N) diffused over about `length_mm`, whatever the mesh's density."""
-    mass = sparse.diags_array(mesh.vertex_areas_mm2)
-    return splu(sparse.csc_array(mass + length_mm**2 * stiffness_matrix(mesh))).solve(mass @ values)
+    return _diffusion(mesh, length_mm).solve(sparse.diags_array(mesh.vertex_areas_mm2) @ values)
+
+
+@lru_cache(maxsize=4)
+def _diffusion(mesh: Mesh, length_mm: float) -> "SuperLU[np.float64]":
+    return splu(
+        sparse.csc_array(sparse.diags_array(mesh.vertex_areas_mm2) + length_mm**2 * stiffness_matrix(mesh))
+    )

@@ -1,10 +1,11 @@
 """Tikhonov regularisation on a surface, and the choice of its weight."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from ecgi_core.anatomy.operators import stiffness_matrix
 from ecgi_core.model.arrays import Floats
@@ -31,7 +32,11 @@ class Tikhonov:
     @classmethod
     def of(cls, forward: Floats, surface: Surface, order: int) -> "Tikhonov":
         """`forward` (leads × vertices) must read nothing from a constant, as mean-referenced leads do."""
-        spread = _inverse_penalty(surface, order, forward.T)
+        return cls.of_spread(forward, inverse_penalty(surface, order, forward.T), order)
+
+    @classmethod
+    def of_spread(cls, forward: Floats, spread: Floats, order: int) -> "Tikhonov":
+        """With `inverse_penalty` of the forward matrix's rows already at hand."""
         powers, lead_patterns = np.linalg.eigh(forward @ spread)
         return cls(
             order, np.maximum(powers / powers[-1], 0), lead_patterns, spread @ lead_patterns / powers[-1]
@@ -58,15 +63,20 @@ class Tikhonov:
         return float(weights[corner])
 
 
-def _inverse_penalty(surface: Surface, order: int, columns: Floats) -> Floats:
+def inverse_penalty(surface: Surface, order: int, columns: Floats) -> Floats:
     """The pseudo-inverse of the penalty's matrix, applied to columns that sum to zero."""
     areas = surface.vertex_areas_mm2
     if order == 0:
         return columns / areas[:, None]
-    # Grounding one vertex makes the matrix regular, and is exact for columns that sum to zero.
-    ground = sparse.csc_array(([1.0], ([0], [0])), shape=(len(areas), len(areas)))
-    factors = splu(sparse.csc_array(stiffness_matrix(surface) + ground))
+    factors = _grounded_stiffness(surface)
     spread = factors.solve(np.ascontiguousarray(columns))
     if order == 2:
         spread = factors.solve(areas[:, None] * (spread - areas @ spread / areas.sum()))
     return spread
+
+
+@lru_cache(maxsize=2)
+def _grounded_stiffness(surface: Surface) -> "SuperLU[np.float64]":
+    """Grounding one vertex makes the matrix regular, and is exact for columns that sum to zero."""
+    ground = sparse.csc_array(([1.0], ([0], [0])), shape=(len(surface.vertices_mm),) * 2)
+    return splu(sparse.csc_array(stiffness_matrix(surface) + ground))

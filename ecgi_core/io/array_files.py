@@ -6,6 +6,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
+_FLAGS = ("anatomy_estimated", "simulated")
 Arrays = Mapping[str, NDArray[Any]]
 
 
@@ -54,8 +55,8 @@ def _write_csv(file: BinaryIO, arrays: Arrays) -> None:
         columns = [
             arrays[key] for key in ("time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit")
         ]
-    table = np.column_stack([*columns, np.full(len(columns[0]), arrays["simulated"])])
-    np.savetxt(file, table, fmt="%.7g", delimiter=",", header=",".join([*names, "simulated"]), comments="")
+    table = np.column_stack([*columns, *(np.full(len(columns[0]), arrays[flag]) for flag in _FLAGS)])
+    np.savetxt(file, table, fmt="%.7g", delimiter=",", header=",".join([*names, *_FLAGS]), comments="")
 
 
 WRITERS: dict[str, Callable[[BinaryIO, Arrays], None]] = {

@@ -2,20 +2,17 @@
 
 import re
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ecgi_core.io.channels import RawChannel, assemble_recording
+from ecgi_core.io.dicom_files import patient_of
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.signals import Recording
-
-
-def is_dicom(path: Path) -> bool:
-    with path.open("rb") as file:
-        return file.read(132)[128:] == b"DICM"
 
 
 def read_dicom_waveform(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
@@ -27,12 +24,13 @@ def read_dicom_waveform(path: Path, options: ReadOptions, remarks: Remarks) -> R
             if "WaveformSequence" not in dataset:
                 cause = "is an image" if "Rows" in dataset else "holds no waveform, or is cut short"
                 raise InputError(f"This DICOM file {cause}. An ECG is needed here.")
+            patient = patient_of(dataset)
             channels = _channels(dataset, _chosen_group(dataset, options, remarks))
     except InputError:
         raise
     except Exception as error:  # pydicom parses lazily, and raises all manner of errors for a damaged file
         raise InputError("This is not a DICOM file, or it is damaged or cut short.", repr(error)) from error
-    return assemble_recording(channels, options, remarks, calibrated=True)
+    return replace(assemble_recording(channels, options, remarks, calibrated=True), patient=patient)
 
 
 def _chosen_group(dataset: Any, options: ReadOptions, remarks: Remarks) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from ecgi_core.io.channels import RawChannel, assemble_recording
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.patient import Patient
 from ecgi_core.model.signals import Recording
 
 _FIXED_HEADER_BYTES = 256
@@ -38,7 +39,9 @@ def read_edf(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
         ) from error
     if not channels:
         raise InputError("The file holds annotations only, and no signals.")
-    recording = assemble_recording(channels, options, remarks, calibrated=True)
+    recording = replace(
+        assemble_recording(channels, options, remarks, calibrated=True), patient=_patient(file)
+    )
     if is_bdf and file.reserved.startswith("24BIT") and len(recording.channels) > 2:
         remarks.note(
             "BioSemi records with no reference: the beat is taken against the mean of the good leads."
@@ -62,6 +65,17 @@ def _check_length(path: Path, remarks: Remarks) -> bool:
             f"The header does not give the recording's true length; all {present:,} data records were read."
         )
     return is_bdf
+
+
+def _patient(file: Any) -> Patient:
+    """EDF+ gives code, sex, birth date and name, with X for unknown. Plain EDF's free text tells nothing
+    sure.
+    """
+    fields = _as_written(file.local_patient_identification).split() if "+" in file.reserved else []
+    code, name = (
+        field.replace("_", " ") if field != "X" else "" for field in [*fields, "X", "X", "X", "X"][:4:3]
+    )
+    return Patient(name, code)
 
 
 def _as_written(text: str) -> str:

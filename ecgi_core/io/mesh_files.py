@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from ecgi_core.io.atomic import replacing
 from ecgi_core.io.geometry import RawGeometry
 from ecgi_core.io.ply_length import check_ply_length
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.text import marked_encoding, read_lines
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.surface import Mesh
 
 _HEAD_BYTES = 8192
 _CUT_SHORT = "The file is cut short or damaged"
@@ -145,3 +147,21 @@ def _in_original_order(surface: Any, grid: Any) -> Any:
     triangles = surface.triangulate(pass_verts=False, pass_lines=False)
     original = np.asarray(triangles.point_data["vtkOriginalPointIds"])
     return pyvista.PolyData.from_regular_faces(grid.points, original[triangles.regular_faces.reshape(-1, 3)])
+
+
+def write_ply(mesh: Mesh, path: Path) -> None:
+    """Binary, in mm, marked as LPS in the way that 3D Slicer reads."""
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        "comment SPACE=LPS",
+        f"element vertex {len(mesh.vertices_mm)}",
+        *(f"property float {axis}" for axis in "xyz"),
+        f"element face {len(mesh.triangles)}",
+        "property list uchar int vertex_indices",
+        "end_header\n",
+    ]
+    faces = np.empty(len(mesh.triangles), dtype=[("count", "u1"), ("corners", "<i4", 3)])
+    faces["count"], faces["corners"] = 3, mesh.triangles
+    with replacing(path) as file:
+        file.write("\n".join(header).encode() + mesh.vertices_mm.astype("<f4").tobytes() + faces.tobytes())

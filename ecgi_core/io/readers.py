@@ -1,18 +1,21 @@
 """Picks the reader for a file, and names the file in whatever goes wrong."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import islice
 from pathlib import Path
 from typing import Literal, cast
 
 from ecgi_core.io import mesh_files, point_files
-from ecgi_core.io.dicom_waveform import is_dicom, read_dicom_waveform
+from ecgi_core.io.dicom_files import dicom_files, looks_like_dicom
+from ecgi_core.io.dicom_waveform import read_dicom_waveform
 from ecgi_core.io.ecgsim_matrix import is_ecgsim_matrix, read_ecgsim_matrix
 from ecgi_core.io.edf import read_edf
 from ecgi_core.io.electrode_table import holds_positions, read_electrode_table
 from ecgi_core.io.geometry import RawGeometry, numbered, points_in_lps
 from ecgi_core.io.matlab import read_matlab
 from ecgi_core.io.numpy_files import read_numpy
+from ecgi_core.io.outlines import Outline, read_label_volume, read_structure_set
 from ecgi_core.io.reading import NO_OPTIONS, Reading, ReadOptions, Remarks
 from ecgi_core.io.signal_table import read_signal_table
 from ecgi_core.io.table import read_table
@@ -24,8 +27,10 @@ from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Mesh
 
-Kind = Literal["ecg", "mesh", "electrodes"]
+Kind = Literal["ecg", "mesh", "electrodes", "scan", "outlines"]
 
+_LABEL_VOLUMES = (".nii", ".gz")
+_FILES_SEARCHED = 300
 _TABLES = (".csv", ".tsv", ".txt")
 _VARIABLE_FILES = {".mat": read_matlab, ".npy": read_numpy, ".npz": read_numpy}
 _ECG_FILES: dict[str, Callable[[Path, ReadOptions, Remarks], Recording]] = {
@@ -55,6 +60,8 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "ecg": (*_ECG_FILES, *_VARIABLE_FILES, *_TABLES),
     "mesh": (*_MESH_FILES, ".mat", ".npz"),
     "electrodes": (*_TABLES, *_ELECTRODE_FILES, *_VARIABLE_FILES),
+    "scan": (".zip", ".dcm"),
+    "outlines": (*_LABEL_VOLUMES, ".dcm", ".zip"),
 }
 _KNOWN = sorted({suffix for suffixes in SUFFIXES.values() for suffix in suffixes})
 _KIND_NAMES = {"ecg": "an ECG", "mesh": "a mesh", "electrodes": "electrodes"}
@@ -94,8 +101,9 @@ def _format_of(path: Path) -> str:
         return ".refecg"
     if suffix in _KNOWN:
         return suffix
-    if is_dicom(path):
-        return ".dcm"
+    with path.open("rb") as file:
+        if looks_like_dicom(file.read(132)):
+            return ".dcm"
     if suffix == ".dat":
         raise InputError(f"A WFDB signal file needs its header, and {path.stem}.hea is missing.")
     raise InputError(f"This type of file is not read. The types that are: {' '.join(_KNOWN)}.")
@@ -110,6 +118,12 @@ def kind_of(path: Path) -> Kind:
             return "electrodes" if holds_positions(read_table(path, Remarks())) else "ecg"
         if suffix in _VARIABLE_FILES:
             return cast(Kind, kind_of_variables(_VARIABLE_FILES[suffix](path)))
+        if suffix == ".dcm":
+            with dicom_files(path) as files:
+                dataset = None if path.name.upper() == "DICOMDIR" else files.read(str(path), pixels=False)
+            if dataset is None or "Rows" in dataset:
+                return "scan"
+            return "outlines" if "StructureSetROISequence" in dataset else "ecg"
         if suffix == ".pts" and not point_files.sibling(path, ".fac"):
             return "electrodes"
         return next(kind for kind, suffixes in SUFFIXES.items() if suffix in suffixes)
@@ -169,3 +183,25 @@ def read_electrodes(path: Path, options: ReadOptions = NO_OPTIONS) -> Reading[El
             remarks.note("The points have no names, so they are numbered from 1 in the file's order.")
         positions = points_in_lps(raw, "electrodes", options, remarks)
         return remarks.on(path.name, Electrodes(raw.names or numbered(len(positions)), positions))
+
+
+def holds_images(folder: Path) -> bool:
+    """Whether DICOM images lie in or under a folder, going by its first few hundred files."""
+    for file in islice((file for file in folder.rglob("*") if file.is_file()), _FILES_SEARCHED):
+        with suppress(InputError, OSError):
+            if _format_of(file) == ".dcm" and kind_of(file) == "scan":
+                return True
+    return False
+
+
+def holds_outlines(path: Path) -> bool:
+    """Whether a file or folder given for a surface is to be read as outlines rather than as a mesh."""
+    with naming(path):
+        return path.is_dir() or (path.is_file() and _format_of(path) in SUFFIXES["outlines"])
+
+
+def read_outline(path: Path, options: ReadOptions, role: str) -> Reading[Outline]:
+    remarks = Remarks()
+    with naming(path):
+        read = read_label_volume if path.suffix.lower() in _LABEL_VOLUMES else read_structure_set
+        return remarks.on(path.name, read(path, role, options, remarks))

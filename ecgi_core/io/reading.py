@@ -29,6 +29,10 @@ class ReadOptions:
     """Which of several in a MATLAB, NumPy or DICOM file."""
     orientation: str | None = None
     """Whether a matrix has its leads in "rows" or in "columns"."""
+    series: int | None = None
+    """Which of a scan's, from 1."""
+    register: bool = False
+    """The electrode positions are in another frame than the torso."""
 
     def __post_init__(self) -> None:
         if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
@@ -51,6 +55,8 @@ FLAGS = {
     "axes": "--axes",
     "variable": "--variable",
     "orientation": "--orientation",
+    "series": "--series",
+    "label": "--heart-label or --torso-label",
 }
 
 

@@ -14,12 +14,13 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import RegularGridInterpolator
 from scipy.sparse.linalg import splu
 
-from ecgi_core.anatomy.locate import MeshPoints, blocks
+from ecgi_core.anatomy.locate import MeshPoints
+from ecgi_core.anatomy.rays import last_exits
 from ecgi_core.anatomy.shapes import convex_hull
-from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
+from ecgi_core.model.arrays import Floats, Mask, row_dots, unit_vectors
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model.surface import Surface
 from ecgi_core.model.topology import graph_laplacian
 
 _COLATITUDES = np.linspace(0, np.pi, 61)
@@ -98,8 +99,8 @@ def _mollweide(shares: Floats) -> Floats:
 def _outer_wall(heart: Surface, centre_mm: Floats, directions: Floats) -> tuple[MeshPoints, Floats, Mask]:
     """Where each ray last leaves the heart, the area there per unit of solid angle, and the openings."""
     hull = convex_hull(heart.vertices_mm)
-    _, hull_triangles, _, hull_reach = _last_exits(hull, centre_mm, directions)
-    hit, triangles, weights, reach = _last_exits(heart, centre_mm, directions)
+    _, hull_triangles, _, hull_reach = last_exits(hull, centre_mm, directions)
+    hit, triangles, weights, reach = last_exits(heart, centre_mm, directions)
     normals = unit_vectors(heart.area_vectors_mm2)[triangles]
 
     opening = ~hit | (reach < _OPENING_DEPTH * hull_reach)
@@ -125,25 +126,3 @@ def _bridged(mixing: sparse.csr_array, opening: Mask) -> sparse.csr_array:
     return sparse.csr_array(
         walls + sparse.eye_array(len(opening), format="csc")[:, holes] @ sparse.csr_array(filled)
     )
-
-
-def _last_exits(mesh: Mesh, centre_mm: Floats, directions: Floats) -> tuple[Mask, Indices, Floats, Floats]:
-    """For rays from one point: whether each hits, and its farthest triangle, weights and distance."""
-    corners = mesh.corners_mm - centre_mm
-    sides = np.cross(np.roll(corners, -1, axis=1), np.roll(corners, -2, axis=1))
-    volumes = row_dots(corners[:, 0], sides[:, 0])
-    leaving = np.flatnonzero(volumes > 0)
-    # A ray passes through a triangle when it is a positive mix of its corners.
-    duals = np.ascontiguousarray((sides[leaving] / volumes[leaving, None, None]).transpose(1, 2, 0))
-
-    triangles, weights = np.zeros(len(directions), dtype=np.int64), np.zeros((len(directions), 3))
-    reach = np.zeros(len(directions))
-    for block in blocks(len(directions), 3 * len(leaving)):
-        mixes = directions[block] @ duals
-        ray, face = np.nonzero((mixes >= -1e-9).all(axis=0))
-        found = mixes[:, ray, face].T
-        nearest_first = np.argsort(-found.sum(axis=1))
-        ray, face, found = ray[nearest_first] + block.start, face[nearest_first], found[nearest_first]
-        reach[ray] = 1 / found.sum(axis=1)
-        triangles[ray], weights[ray] = leaving[face], found / found.sum(axis=1, keepdims=True)
-    return reach > 0, triangles, weights, reach

@@ -16,6 +16,10 @@ class Electrodes:
 
     names: tuple[str, ...]
     positions_mm: Floats
+    channels: tuple[str, ...] = ()
+    """Each one's channel, or '' for none. If not given, the channel of its own name."""
+    off: tuple[str, ...] = ()
+    """The names of those that are switched off."""
 
     def __post_init__(self) -> None:
         if not self.names:
@@ -25,7 +29,10 @@ class Electrodes:
             raise InputError("Some electrode coordinates are not numbers.")
         if repeated := repeated_names(self.names):
             raise InputError(f"Electrode names must differ, but these are repeated: {listed(repeated)}.")
+        object.__setattr__(self, "channels", self.channels or self.names)
+        if len(self.channels) != len(self.names) or repeated_names([name for name in self.channels if name]):
+            raise InputError("Each electrode needs a channel of its own, or none.")
 
     @cached_property
     def digest(self) -> str:
-        return digest_of(self.names, self.positions_mm)
+        return digest_of(self.channels, self.positions_mm, [name in self.off for name in self.names])

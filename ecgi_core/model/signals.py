@@ -1,7 +1,7 @@
 """Recordings, beats and spans of time."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from ecgi_core.model.arrays import Floats, digest_of, freeze
 from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.names import repeated_names
+from ecgi_core.model.patient import Patient
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,7 @@ class Recording(Signals):
     """Channels that the file lists as bad."""
     unreferenced: bool = False
     """The amplifier used no reference electrode, so only differences between channels mean anything."""
+    patient: Patient = field(default_factory=Patient)
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgi_core.model.anatomy import Anatomy, Tape
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.patient import Patient
 from ecgi_core.model.results import DipoleTrack, PotentialSettings, Settings, SurfacePotentials, Truth
+from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.study import Source, Study
@@ -37,6 +40,10 @@ _TYPES: dict[str, type[Any]] = {
     "surface-potentials": SurfacePotentials,
     "dipole-track": DipoleTrack,
     "truth": Truth,
+    "patient": Patient,
+    "scan": Scan,
+    "anatomy": Anatomy,
+    "tape": Tape,
 }
 _TAGS = {kind: tag for tag, kind in _TYPES.items()}
 

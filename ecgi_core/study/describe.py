@@ -5,13 +5,14 @@ from typing import Any
 
 from ecgi_core.anatomy.capping import capped
 from ecgi_core.anatomy.mend import mended
-from ecgi_core.io.readers import kind_of, naming, read_electrodes, read_mesh, read_recording
+from ecgi_core.io.readers import kind_of, naming, read_electrodes, read_mesh, read_outline, read_recording
 from ecgi_core.io.reading import ReadOptions
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Signals
 from ecgi_core.model.surface import Surface
 from ecgi_core.model.topology import count_edge_faults
 from ecgi_core.study.file import holds_study, open_study
+from ecgi_core.study.scans import likeliest_chest, list_series
 from ecgi_core.study.sorting import readable_files
 
 
@@ -20,7 +21,9 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
     if path.is_dir():
         files = {file.name: kind for file, kind in readable_files([path])}
         if not files:
-            raise InputError(f"The folder {path} holds no ECG, mesh or electrode file.")
+            raise InputError(f"The folder {path} holds no ECG, scan, mesh or electrode file.")
+        if files.get(path.name) == "scan":
+            return _describe_scan(path)
         return {"kind": "folder", "files": files, "notes": []}
     if holds_study(path):
         return _describe_study(path)
@@ -29,6 +32,17 @@ def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
         recording = read_recording(path, options)
         facts = {**_signal_facts(recording.settled()), "bad_channels": list(recording.value.marked_bad)}
         return {"kind": kind, **facts, "notes": list(recording.notes)}
+    if kind == "scan":
+        return _describe_scan(path)
+    if kind == "outlines":
+        outline = read_outline(path, options, "heart")
+        mask = outline.value.mask
+        notes = [*outline.notes, *(doubt.reason for doubt in outline.doubts)]
+        return {
+            "kind": kind,
+            "heart_ml": round(float(mask.voxels.sum() * mask.spacing_mm.prod()) / 1000, 1),
+            "notes": notes,
+        }
     if kind == "mesh":
         return _describe_mesh(path, options)
     reading = read_electrodes(path, options)
@@ -66,6 +80,20 @@ def _describe_mesh(path: Path, options: ReadOptions) -> dict[str, Any]:
         "volume_ml": round(mesh.volume_ml, 3) if closed else None,
         "extent_mm": mesh.extent_mm.round(2).tolist(),
         "notes": [*reading.notes, *repairs],
+    }
+
+
+def _describe_scan(path: Path) -> dict[str, Any]:
+    listing = list_series(path)
+    chosen = likeliest_chest(listing)
+    if chosen.fault:
+        raise InputError(f"{path.name}: {chosen.fault}")
+    notes = [f"Series {each.number}: {note}" for each in listing for note in each.series.notes]
+    return {
+        "kind": "scan",
+        "series": [each.facts() for each in listing],
+        "preselected": chosen.number,
+        "notes": notes,
     }
 
 

@@ -9,7 +9,7 @@ from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.signals import Preparation
 from ecgi_core.simulate.ectopic import ectopic_recording
 from ecgi_core.simulate.paced import Simulation, paced_beat
-from ecgi_core.study.inputs import checked
+from ecgi_core.study.checking import checked
 from ecgi_core.study.preparing import prepared
 from ecgi_core.study.study import Study
 

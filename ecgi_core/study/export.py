@@ -33,6 +33,7 @@ def result_arrays(study: Study, method: str | None = None) -> dict[str, NDArray[
         "heart_vertices_mm": study.heart.vertices_mm,
         "heart_triangles": study.heart.triangles,
         "simulated": np.array(study.is_simulated),
+        "anatomy_estimated": np.array(study.anatomy.is_estimated),
     }
     if isinstance(result, SurfacePotentials):
         return arrays | {

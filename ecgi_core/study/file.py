@@ -103,7 +103,7 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
 
     study: Study = decode(data, Study, load)
     if (study.heart is None) != (study.axes is None) or (
-        study.results and (study.missing_roles or not study.beat)
+        study.results and (study.missing_roles or not study.beat or not study.heart)
     ):
         raise ValueError("an input is missing")
     for result in study.results.values():

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
+from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.names import name_key
 
@@ -16,7 +18,7 @@ def _number(name: str) -> str:
     return "".join(re.findall(r"\d+", name)).lstrip("0") or "0"
 
 
-def by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
+def _by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
     """Whether one side has bare numbers, as a matrix does, and the other a family such as E1, E2."""
     sides = (electrode_names, channels)
     families = [{_family(name) for name in names} for names in sides]
@@ -35,7 +37,7 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
     Channels of another family, such as limb leads beside a vest, may go without an electrode. One of the
     electrodes' own family may not: the two files then describe different recordings.
     """
-    if by_number(electrode_names, channels):
+    if _by_number(electrode_names, channels):
         electrode_names, channels = (
             [_number(name) for name in names] for names in (electrode_names, channels)
         )
@@ -58,3 +60,25 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
             "check that both files belong to this recording."
         )
     return [index_of[name_key(name)] for name in electrode_names]
+
+
+def linked(
+    electrodes: Electrodes, channels: Sequence[str], *, in_order: bool = False, strict: bool = False
+) -> Electrodes:
+    """Each electrode with its channel, by name.
+
+    Failing that, `in_order` pairs lists of equal length that share no name. Failing that too, `strict`
+    raises, and otherwise an electrode with no namesake is left with no channel.
+    """
+    spelling = {name_key(name): name for name in channels}
+    namesakes = tuple(spelling.get(name_key(name), "") for name in electrodes.names)
+    try:
+        assigned = tuple(channels[index] for index in match_channels(electrodes.names, channels))
+    except InputError:
+        if in_order and len(channels) == len(namesakes) and not any(namesakes):
+            assigned = tuple(channels)
+        elif strict:
+            raise
+        else:
+            assigned = namesakes
+    return replace(electrodes, channels=assigned)

@@ -13,28 +13,27 @@ from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.signals import Preparation, Recording, Waves
 from ecgi_core.signals.beat import make_beat, raw_source
 from ecgi_core.signals.mains import MAINS_HZ
-from ecgi_core.study.leads import match_channels
+from ecgi_core.study.anatomy_edits import with_located_heart
 from ecgi_core.study.study import Study
 
 _LOWEST_CUTOFF_HZ = 20.0
 
 
 def prepared(study: Study, progress: Progress = SILENT) -> Study:
-    """The study with its beat, made afresh if an edit has dropped it."""
-    if study.beat or not study.recording:
-        return study
-    return replace(
-        study, beat=make_beat(study.recording, study.preparation, _channel_positions(study), progress)
-    )
+    """The study with its beat and, given a torso, its heart, made afresh where an edit dropped them."""
+    if study.recording and not study.beat:
+        beat = make_beat(study.recording, study.preparation, _channel_positions(study), progress.part(0, 0.6))
+        study = replace(study, beat=beat)
+    return with_located_heart(study, progress.part(0.6, 1))
 
 
 def _channel_positions(study: Study) -> Floats | None:
     if not (study.recording and study.electrodes):
         return None
     positions = np.full((len(study.recording.channels), 3), np.nan)
-    positions[match_channels(study.electrodes.names, study.recording.channels)] = (
-        study.electrodes.positions_mm
-    )
+    for channel, position in zip(study.channel_of, study.electrodes.positions_mm, strict=True):
+        if channel is not None:
+            positions[channel] = position
     return positions
 
 

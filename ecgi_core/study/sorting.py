@@ -5,10 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from ecgi_core.anatomy.checks import PLAUSIBLE_LENGTH_MM
-from ecgi_core.io.readers import SUFFIXES, Kind, kind_of, main_file, read_mesh
+from ecgi_core.io.readers import SUFFIXES, Kind, holds_images, holds_outlines, kind_of, main_file, read_mesh
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.study.study import ROLES
+from ecgi_core.study.inputs import FILE_ROLES
 
 _ROLE_WORDS = {
     "torso": ("torso", "thorax", "body", "skin", "tank"),
@@ -17,26 +17,33 @@ _ROLE_WORDS = {
 
 
 def readable_files(paths: Iterable[Path], progress: Progress = SILENT) -> list[tuple[Path, Kind]]:
-    """Each file with its kind. In a folder unreadable files are passed over; named singly, they raise."""
+    """Each file with its kind. In a folder unreadable files are passed over; named singly, they raise.
+
+    DICOM images count once, as their folder.
+    """
     found: dict[Path, Kind] = {}
     for path in paths:
         if not path.is_dir():
-            found[main_file(path)] = kind_of(path)
+            kind = kind_of(path)
+            found[path.parent if kind == "scan" and path.suffix.lower() != ".zip" else main_file(path)] = kind
             continue
         for file in sorted(path.iterdir()):
             progress.report(0, f"Looking at {file.name}")
             with suppress(InputError):
-                found[main_file(file)] = kind_of(file)
+                if not file.is_dir() and ((kind := kind_of(file)) != "scan" or file.suffix.lower() == ".zip"):
+                    found[main_file(file)] = kind
+        if holds_images(path):
+            found[path] = "scan"
     return list(found.items())
 
 
 def sort_files(paths: Iterable[Path], progress: Progress = SILENT) -> dict[str, list[Path]]:
     """The candidates for each role, the likeliest first. The user has the last word."""
-    candidates: dict[str, list[Path]] = {role: [] for role in ROLES}
+    candidates: dict[str, list[Path]] = {role: [] for role in FILE_ROLES}
     for path, kind in readable_files(paths, progress):
-        candidates[_mesh_role(path) if kind == "mesh" else kind].append(path)
+        candidates[_surface_role(path) if kind in ("mesh", "outlines") else kind].append(path)
     if not any(candidates.values()):
-        raise InputError("Found no ECG, mesh or electrode file there.")
+        raise InputError("Found no ECG, scan, mesh or electrode file there.")
     for role, files in candidates.items():
         # Any table or array file could be an ECG; beside one in an ECG's own format, it is the less likely.
         files.sort(
@@ -45,11 +52,14 @@ def sort_files(paths: Iterable[Path], progress: Progress = SILENT) -> dict[str, 
     return candidates
 
 
-def _mesh_role(path: Path) -> str:
+def _surface_role(path: Path) -> str:
     for role, words in _ROLE_WORDS.items():
         if any(word in path.stem.casefold() for word in words):
             return role
     with suppress(InputError):
-        if read_mesh(path).value.extent_mm.max() > PLAUSIBLE_LENGTH_MM["heart"][1]:
+        if (
+            not holds_outlines(path)
+            and read_mesh(path).value.extent_mm.max() > PLAUSIBLE_LENGTH_MM["heart"][1]
+        ):
             return "torso"
     return "heart"

@@ -7,21 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.unrolled import Chart, chart_of
 from ecgi_core.inverse.problem import Problem
+from ecgi_core.model.anatomy import Anatomy
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.names import name_key
 from ecgi_core.model.results import Result, Settings, Truth
+from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Beat, Preparation, Recording
 from ecgi_core.model.surface import Surface
-from ecgi_core.study.leads import match_channels
 
-ROLES = {
-    "ecg": "an ECG",
-    "torso": "a torso surface",
-    "heart": "a heart surface",
-    "electrodes": "electrode positions",
-}
+_USUAL_LEVEL = 0.54
+"""Of the heart, as a share of a torso's height."""
+ROLES = {"ecg": "an ECG", "torso": "a torso", "electrodes": "electrode positions"}
 """A study's inputs, with the words for each."""
 
 
@@ -42,6 +42,8 @@ class Study:
     preparation: Preparation = field(default_factory=Preparation)
     beat: Beat | None = None
     """Made from the recording; None from an edit of the preparation until it is made again."""
+    scan: Scan | None = None
+    anatomy: Anatomy = field(default_factory=Anatomy)
     torso: Surface | None = None
     heart: Surface | None = None
     axes: HeartAxes | None = None
@@ -59,19 +61,52 @@ class Study:
 
     @property
     def missing_roles(self) -> list[str]:
-        inputs = (self.recording, self.torso, self.heart, self.electrodes)
-        return [role for role, value in zip(ROLES, inputs, strict=True) if value is None]
+        """A torso with no heart is given a model one, so a heart is never among them."""
+        inputs = {"ecg": self.recording, "torso": self.torso, "electrodes": self.electrodes}
+        return [role for role, value in inputs.items() if value is None]
+
+    @cached_property
+    def channel_of(self) -> list[int | None]:
+        """For each electrode, the index of its channel in the recording, if it has one."""
+        index_of = (
+            {name_key(name): index for index, name in enumerate(self.recording.channels)}
+            if self.recording
+            else {}
+        )
+        return [index_of.get(name_key(name)) for name in self.electrodes.channels] if self.electrodes else []
+
+    @cached_property
+    def unplaced_channels(self) -> list[str]:
+        placed = set(self.channel_of)
+        return (
+            [name for index, name in enumerate(self.recording.channels) if index not in placed]
+            if self.recording
+            else []
+        )
 
     @cached_property
     def leads(self) -> tuple[list[int], list[int]]:
-        """The electrodes whose channels are usable, and those channels, as two lists of indices."""
+        """The indices of the electrodes that are on and have a usable channel, and of those channels."""
         if self.beat is None or self.electrodes is None:
             return [], []
-        channels = match_channels(self.electrodes.names, self.beat.channels)
-        usable = [
-            at for at, channel in enumerate(channels) if self.beat.channels[channel] not in self.beat.unusable
+        pairs = [
+            (at, channel)
+            for at, channel in enumerate(self.channel_of)
+            if channel is not None
+            and self.beat.channels[channel] not in self.beat.unusable
+            and self.electrodes.names[at] not in self.electrodes.off
         ]
-        return usable, [channels[at] for at in usable]
+        return [at for at, _ in pairs], [channel for _, channel in pairs]
+
+    @property
+    def chart(self) -> Chart:
+        """The torso unrolled about the heart's level: its own if it was imaged, or else the usual one."""
+        if self.torso is None:
+            raise InputError("The study has no torso yet.")
+        if self.axes and not self.anatomy.heart_is_estimated:
+            return chart_of(self.torso, round(float(self.axes.centre_mm[2])))
+        low, high = np.percentile(self.torso.vertices_mm[:, 2], [0, 100])
+        return chart_of(self.torso, 0.0 if self.anatomy.tape else float(low + _USUAL_LEVEL * (high - low)))
 
     @cached_property
     def problem(self) -> Problem:

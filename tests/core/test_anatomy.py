@@ -12,7 +12,7 @@ from ecgi_core.anatomy.mend import mended
 from ecgi_core.anatomy.shapes import convex_hull, sphere
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.study.inputs import workable_surface
+from ecgi_core.study.surface_inputs import workable_surface
 
 BALL = sphere(50, 2)
 POINTS, TRIANGLES = BALL.vertices_mm, BALL.triangles

@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from collections import Counter
-from dataclasses import asdict, fields
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,25 @@ from ecgi_core.signals.listing import list_beats
 from ecgi_core.study.describe import describe
 from ecgi_core.study.file import holds_study
 from ecgi_core.study.preparing import checked_preparation
+from ecgi_core.study.scans import segment_to_files
 from ecgi_viewer.panels.findings import beat_findings, method_findings, study_notes
 
 _CLEANING = ("mains_hz", "low_pass_hz", "baseline", "bad_channels", "good_channels")
+_GEOMETRY = (
+    "torso",
+    "heart",
+    "electrodes",
+    "scan",
+    "series",
+    "chest_mm",
+    "torso_shape",
+    "heart_shape",
+    "ventricles_only",
+    "torso_label",
+    "heart_label",
+    "layout",
+    "register",
+)
 _GROUPS_LISTED = 8
 _CLEAR_LINE = "\r" + " " * 70 + "\r"
 
@@ -38,7 +54,7 @@ def _progress() -> Progress:
 
 
 def _read_options(arguments: Namespace) -> dict[str, Any]:
-    return {field.name: getattr(arguments, field.name, None) for field in fields(ReadOptions)}
+    return _given(arguments, ("rate_hz", "unit", "variable", "orientation", "length_unit", "axes"))
 
 
 def _given(arguments: Namespace, names: tuple[str, ...]) -> dict[str, Any]:
@@ -64,6 +80,12 @@ def info(arguments: Namespace) -> None:
     for key, value in facts.items():
         if key == "notes":
             print("".join(f"note: {note}\n" for note in value), end="")
+        elif key == "series":
+            for each in value:
+                print(
+                    f"series {each['number']}: {each['modality']} “{each['description']}”, "
+                    f"{counted(each['slices'], 'slice')} over {each['length_mm']:.0f} mm, {each['patient']}"
+                )
         elif isinstance(value, dict):
             print("".join(f"{name}: {kind}\n" for name, kind in value.items()), end="")
         elif key in ("channels", "names"):
@@ -73,7 +95,7 @@ def info(arguments: Namespace) -> None:
 
 
 def new(arguments: Namespace) -> None:
-    geometry = {role: getattr(arguments, role) for role in ("torso", "heart", "electrodes")}
+    geometry = _given(arguments, _GEOMETRY)
     study = ecgi_core.new_study(arguments.ecg, **geometry, **_read_options(arguments), progress=_progress())
     if choices := _given(arguments, (*_CLEANING, "group", "beat_at_ms", "end_expiration")):
         study = ecgi_core.prepare_beat(study, **choices, progress=_progress())
@@ -110,6 +132,14 @@ def beats(arguments: Namespace) -> None:
     print(f"mains hum: {f'{listing.mains_hz:.1f} Hz' if listing.mains_hz else 'none removed'}")
     print("".join(f"bad lead {name}: {reason}\n" for name, reason in listing.bad_channels.items()), end="")
     print("".join(f"note: {note}\n" for note in reading.notes), end="")
+
+
+def segment(arguments: Namespace) -> None:
+    for note in segment_to_files(
+        arguments.scan, arguments.outdir, arguments.series, arguments.layout, _progress()
+    ):
+        say(f"note: {note}")
+    say(f"Wrote torso.ply, heart.ply and electrodes.csv in {arguments.outdir}")
 
 
 def simulate(arguments: Namespace) -> None:

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from ecgi_core import EcgiError, __version__
 from ecgi_core.io.reading import ORIENTATIONS
+from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES
 from ecgi_core.study.examples import DEFAULT_SCENARIO, SCENARIOS
 from ecgi_core.study.methods import DEFAULT_METHOD, METHODS
 from ecgi_viewer.cli import commands
@@ -67,6 +68,39 @@ def _add_geometry_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--axes", help="where x, y and z point, such as LPS (the default) or RAS")
 
 
+def _measures(text: str) -> list[float]:
+    try:
+        return [float(measure) for measure in text.split(",")]
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” is not W,D,H in mm, such as 330,220,440") from None
+
+
+def _add_anatomy_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("anatomy and electrodes", argument_default=argparse.SUPPRESS)
+    group.add_argument("--scan", type=Path, metavar="DIR_OR_ZIP", help="a chest CT or MR, as DICOM")
+    group.add_argument("--series", type=int, metavar="N", help="as “ecgi info” numbers them")
+    group.add_argument(
+        "--chest",
+        dest="chest_mm",
+        type=_measures,
+        metavar="W,D,H[,C]",
+        help="width, depth, height and perhaps circumference, in mm",
+    )
+    group.add_argument("--torso-shape", choices=TORSO_SHAPES, help="for --chest")
+    group.add_argument("--heart-shape", choices=HEART_SHAPES, help="for a heart located from the signals")
+    group.add_argument(
+        "--ventricles", dest="ventricles_only", action="store_true", help="map the ventricles alone"
+    )
+    group.add_argument("--torso-label", metavar="NAME", help="which outline of --torso")
+    group.add_argument("--heart-label", metavar="NAME", help="which outline of --heart")
+    group.add_argument(
+        "--layout", metavar="NAME", help="5x16, any ROWSxCOLUMNS, 12-lead, frank-m or a layout file"
+    )
+    group.add_argument(
+        "--register", action="store_true", help="the electrodes are in another frame than the torso"
+    )
+
+
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     parser = _Parser(
         prog="ecgi",
@@ -90,9 +124,10 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     new = command("new", "make a study from files")
     new.add_argument("study", type=Path, metavar="STUDY")
     new.add_argument("--ecg", type=Path, metavar="F", required=True, help="the recording")
-    new.add_argument("--torso", type=Path, metavar="F", help="the skin, as a closed mesh")
-    new.add_argument("--heart", type=Path, metavar="F", help="the heart's surface, as a closed mesh")
+    new.add_argument("--torso", type=Path, metavar="F", help="the skin, as a mesh or an outline")
+    new.add_argument("--heart", type=Path, metavar="F", help="the heart's surface, as a mesh or an outline")
     new.add_argument("--electrodes", type=Path, metavar="F", help="their names and positions")
+    _add_anatomy_options(new)
     _add_ecg_options(new)
     _add_geometry_options(new)
     _add_cleaning_options(new)
@@ -112,6 +147,12 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     beats.add_argument("--json", action="store_true", help="print JSON")
     _add_ecg_options(beats)
     _add_cleaning_options(beats)
+
+    segment = command("segment", "write torso.ply, heart.ply and electrodes.csv from a CT")
+    segment.add_argument("scan", type=Path, metavar="SCAN")
+    segment.add_argument("outdir", type=Path, metavar="OUTDIR")
+    segment.add_argument("--series", type=int, metavar="N", help="as “ecgi info” numbers them")
+    segment.add_argument("--layout", metavar="NAME", help="number the electrodes by this layout")
 
     simulate = command("simulate", "make a simulated study")
     simulate.add_argument("study", type=Path, metavar="STUDY")

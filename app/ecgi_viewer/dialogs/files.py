@@ -43,6 +43,12 @@ def choose_to_open(
     dialog.open()
 
 
+def choose_folder(parent: QWidget, title: str, chosen: Callable[[list[Path]], None]) -> None:
+    dialog = _dialog(parent, title, [], chosen)
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
+    dialog.open()
+
+
 def choose_to_save(
     parent: QWidget, title: str, kind: str, suggestion: str, chosen: Callable[[Path], None]
 ) -> None:

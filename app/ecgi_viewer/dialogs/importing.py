@@ -10,8 +10,9 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 from ecgi_core import CancelledError, EcgiError, Study
 from ecgi_core.io.reading import without_flags
 from ecgi_core.study.inputs import title_for, with_files
-from ecgi_core.study.study import ROLES
+from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.import_row import ImportRow
+from ecgi_viewer.dialogs.scan_row import ScanRow
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.findings import ROLE_TITLES
@@ -39,17 +40,22 @@ class ImportDialog(QDialog):
         self.setWindowTitle("Add or replace files" if base else "New study from files")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
 
-        self.rows = {
-            role: ImportRow(self, role, candidates.get(role, []), _kept(base, role), jobs, theme)
-            for role in ROLES
+        self._files = {
+            role: ImportRow(self, role, _kept(base, role), jobs, theme)
+            for role in ROLE_TITLES
+            if role != "scan"
         }
+        scan = ScanRow(self, _kept(base, "scan"), jobs)
+        self.rows: dict[str, FileRow] = {role: self._files.get(role, scan) for role in ROLE_TITLES}
+        for role, each in self.rows.items():
+            each.offer(candidates.get(role, []))
         self._sheets = QTabWidget()
         for role, each in self.rows.items():
             self._sheets.addTab(each.sheet, ROLE_TITLES[role])
             each.changed.connect(self._choices_changed)
             each.touched.connect(self._show_sheet)
         self._show_sheet(next((role for role, each in self.rows.items() if each.path), "ecg"))
-        self.rows["torso"].axes_changed.connect(self._share_axes)
+        self._files["torso"].axes_changed.connect(self._share_axes)
         self.message = text_label(role="error", wrap=True)
         self.buttons = QDialogButtonBox(Button.Ok | Button.Cancel)
         self.buttons.button(Button.Ok).setText("Apply" if base else "Make Study")
@@ -58,8 +64,13 @@ class ImportDialog(QDialog):
         self.buttons.rejected.connect(self.reject)
         self.finished.connect(self._stop)
 
-        hint = text_label("Only the ECG is needed to begin. Heart maps need all four.", "muted", wrap=True)
-        choosers = holding(column(*(each.chooser for each in self.rows.values()), None, hint, spacing=10))
+        hint = text_label(
+            "A scan gives the torso and the heart. Without one, a tape measure and a layout will do, "
+            "on the next pages.",
+            "muted",
+            wrap=True,
+        )
+        choosers = holding(column(*(each.chooser for each in self.rows.values()), None, hint, spacing=6))
         choosers.setFixedWidth(390)
         self.setLayout(
             column(row(choosers, self._sheets, spacing=16), self.message, self.buttons, spacing=10, margin=14)
@@ -73,21 +84,21 @@ class ImportDialog(QDialog):
     def _share_axes(self, axes: str) -> None:
         """Only the torso shows which way is up, and the other geometry comes in its frame."""
         for role in ("heart", "electrodes"):
-            self.rows[role].follow_axes(axes)
+            self._files[role].follow_axes(axes)
 
     def _choices_changed(self) -> None:
         if self._job:
             self._job.abandon()
         rows = self.rows.values()
-        enough = any(each.path for each in rows) if self._base else self.rows["ecg"].path is not None
+        enough = any(each.path for each in rows)
         self.buttons.button(Button.Ok).setEnabled(enough and all(each.is_ready for each in rows))
         self.message.hide()
 
     def _make(self) -> None:
         files = {role: (each.path, each.options()) for role, each in self.rows.items() if each.path}
         base = self._base or Study()
-        if "ecg" in files:
-            base = replace(base, title=title_for(files["ecg"][0]))
+        if "ecg" in files or not base.title:
+            base = replace(base, title=title_for(next(iter(files.values()))[0]))
         self.buttons.button(Button.Ok).setEnabled(False)
         self._job = self._jobs.start(
             "Reading", lambda progress: with_files(base, files, progress), self._done, self._failed
@@ -111,6 +122,6 @@ class ImportDialog(QDialog):
 
 
 def _kept(base: Study | None, role: str) -> str | None:
-    if base is None or role in base.missing_roles:
+    if base is None or getattr(base, "recording" if role == "ecg" else role) is None:
         return None
     return base.sources[role].file_name if role in base.sources else "the present one"

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from ecgi_core import CancelledError, EcgiError, Study, save_study
+from ecgi_core import CancelledError, EcgiError, InputError, Study, save_study
 from ecgi_core.model.signals import Beat
+from ecgi_core.study.preparing import prepared
 from ecgi_viewer.document.history import History, Step
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.panels.review import Review, prepare_review
@@ -31,6 +32,7 @@ class Document(QObject):
         self._reviewed: Step | None = None
         self._saved: Step | None = self.history.current
         self._reviewing: Job | None = None
+        self._slow_edits: list[tuple[str, Callable[[Study], Study]]] = []
 
     @property
     def study(self) -> Study:
@@ -53,6 +55,7 @@ class Document(QObject):
         self.history, self.path, self.is_open = History(study), path, True
         self._saved = None if modified else self.history.current
         self.review = None
+        self._slow_edits.clear()
         self.opened.emit()
         self.refresh()
 
@@ -61,6 +64,47 @@ class Document(QObject):
         if study is not self.study:
             self.history.push(label, study)
             self.refresh()
+
+    def try_edit(self, label: str, change: Callable[[Study], Study]) -> bool:
+        """For a change that takes no time. If it is refused, the user is told why."""
+        try:
+            self.edit(label, change(self.study))
+        except InputError as error:
+            self.jobs.report(error)
+            return False
+        return True
+
+    @property
+    def is_editing(self) -> bool:
+        return bool(self._slow_edits)
+
+    def edit_in_background(self, label: str, change: Callable[[Study], Study]) -> None:
+        """Changes are made in the order asked for. One that the study moves on from meanwhile is dropped."""
+        self._slow_edits.append((label, change))
+        if len(self._slow_edits) == 1:
+            self._start_slow_edit()
+
+    def _start_slow_edit(self) -> None:
+        (label, change), step, study = self._slow_edits[0], self.history.current, self.study
+        asked = self._slow_edits[0]
+
+        def finish(outcome: Study | EcgiError) -> None:
+            if not self._slow_edits or self._slow_edits[0] is not asked:
+                return
+            del self._slow_edits[0]
+            if isinstance(outcome, Study) and step is self.history.current:
+                self.edit(label, outcome)
+            else:
+                self._slow_edits.clear()
+                self.changed.emit()
+            if isinstance(outcome, EcgiError):
+                self.jobs.report(outcome)
+            if self._slow_edits:
+                self._start_slow_edit()
+
+        self.jobs.start(
+            label.capitalize(), lambda progress: change(prepared(study, progress)), finish, finish
+        )
 
     def undo(self) -> None:
         self.history.move(-1)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QPainter
+from PySide6.QtGui import QPainter, QPen
 
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Beat, Span, Waves
@@ -67,7 +67,13 @@ def paint_waves(painter: QPainter, axis: TimeAxis, waves: Waves, theme: Theme) -
 
 
 def paint_overlaid(
-    painter: QPainter, axis: TimeAxis, signals_mv: Floats, time_ms: Floats, peak_mv: float, theme: Theme
+    painter: QPainter,
+    axis: TimeAxis,
+    signals_mv: Floats,
+    time_ms: Floats,
+    peak_mv: float,
+    theme: Theme,
+    ink: QPen | None = None,
 ) -> None:
     plot = axis.plot
     per_mv = plot.height() / 2 / (1.04 * peak_mv or 1.0)
@@ -85,11 +91,8 @@ def paint_overlaid(
     x = axis.x_of(0) + time_ms[frames] * (plot.width() / axis.span.duration_ms)
     painter.save()
     painter.setClipRect(plot)
-    painter.setPen(
-        hairline(
-            theme.trace, min(0.9, 3.2 * painter.device().devicePixelRatioF() / math.sqrt(len(signals_mv)))
-        )
-    )
+    opacity = min(0.9, 3.2 * painter.device().devicePixelRatioF() / math.sqrt(len(signals_mv)))
+    painter.setPen(ink or hairline(theme.trace, opacity))
     for lead in signals_mv[:, frames]:
         painter.drawPolyline(polygon(np.column_stack([x, plot.center().y() - per_mv * np.nan_to_num(lead)])))
     painter.restore()
@@ -117,3 +120,13 @@ def paint_cursor(painter: QPainter, axis: TimeAxis, cursor_ms: float, theme: The
         painter.setBrush(colour(theme.accent))
         painter.drawLine(QLineF(x, top, x, axis.plot.bottom()))
         painter.drawPolygon([QPointF(x - 4, top - 2), QPointF(x + 4, top - 2), QPointF(x, top + 3)])
+
+
+def paint_lead(painter: QPainter, axis: TimeAxis, beat: Beat, channel: int, ink: str, theme: Theme) -> None:
+    """One lead, on the scale of all of them, so that leads can be compared by size."""
+    lead = beat.signals_mv[channel]
+    peak_mv = max(
+        beat_peak(beat.usable_mv, beat.time_ms, beat.waves), beat_peak(lead[None], beat.time_ms, beat.waves)
+    )
+    paint_waves(painter, axis, beat.waves, theme)
+    paint_overlaid(painter, axis, lead[None], beat.time_ms, peak_mv, theme, pen(ink, 1.6))

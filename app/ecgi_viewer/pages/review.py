@@ -51,15 +51,6 @@ class ReviewPage(QWidget):
         transport.setFixedWidth(self.sidebar.width() - 4)
         bottom = holding(row(transport, self.strip, margin=4), "card")
         bottom.setFixedHeight(128)
-        self.tools = holding(
-            row(
-                *(
-                    action_button(action)
-                    for action in (*actions.angles.values(), actions.face_origin, actions.link)
-                ),
-                spacing=2,
-            )
-        )
 
         top = row(self.sidebar, self._grid)
         top.setStretch(1, 1)

@@ -9,10 +9,12 @@ from ecgi_core.model.signals import Waves
 from ecgi_core.signals.marks import with_wave_toggled
 from ecgi_core.signals.vector import vector_leads
 from ecgi_core.study.preparing import with_preparation, with_waves
+from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.drawing.pens import CENTRE, RIGHT
+from ecgi_viewer.pages.needs import needs_card
 from ecgi_viewer.pages.signals_sidebar import SignalsSidebar
 from ecgi_viewer.panels.findings import averaging_words, interval_words
 from ecgi_viewer.panels.recording import RecordingSummary
@@ -29,7 +31,7 @@ _GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 
 
 class SignalsPage(QWidget):
-    def __init__(self, document: Document, cursor: Cursor, display: Display) -> None:
+    def __init__(self, document: Document, cursor: Cursor, display: Display, actions: Actions) -> None:
         super().__init__()
         self._document = document
         self.sidebar = SignalsSidebar(document, display)
@@ -40,7 +42,9 @@ class SignalsPage(QWidget):
         self._veil = Veil(self._work)
         self._notice = text_label(role="muted", wrap=True)
         self._notice.setAlignment(CENTRE)
-        layout = row(self.sidebar, self._work, self._notice)
+        self._needs = needs_card("The study needs an ECG.", "Add an ECG…", actions.inputs)
+        layout = row(self.sidebar, self._work, self._notice, self._needs)
+        layout.setStretch(3, 1)
         layout.setStretch(1, 1)
         layout.setStretch(2, 1)
         self.setLayout(layout)
@@ -146,9 +150,10 @@ class SignalsPage(QWidget):
     def _show_study(self) -> None:
         document, study = self._document, self._document.study
         summary = document.review.signals if document.review else None
-        self._work.setVisible(summary is not None)
-        self._notice.setVisible(summary is None)
-        self._notice.setText(document.halt or "Preparing the beat…")
+        self._work.setVisible(summary is not None and study.recording is not None)
+        self._notice.setVisible(summary is None and study.recording is not None)
+        self._needs.setVisible(study.recording is None)
+        self._notice.setText(document.halt or ("Preparing the beat…" if study.recording else ""))
         self._veil.setVisible(study.beat is None)
         self.editor.setEnabled(study.beat is not None)
         if summary is not self.view.summary:

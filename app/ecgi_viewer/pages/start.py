@@ -64,7 +64,7 @@ class StartPage(QWidget):
         halves.setStretch(0, 1)
         halves.setStretch(1, 1)
         drop = text_label(
-            "Drop a study, an ECG with its meshes and electrodes, or their folder, anywhere on this window.",
+            "Drop a study, an ECG, a scan, meshes and electrodes, or their folder, anywhere on this window.",
             "drop",
             wrap=True,
         )

@@ -89,7 +89,8 @@ class Notice:
     remedy: str | None = None
 
 
-ADD_INPUTS = "Add the missing files…"
+REMEDIES = {"ecg": "Add an ECG…", "torso": "Go to Anatomy", "electrodes": "Go to Electrodes"}
+"""By the input that is missing."""
 RECONSTRUCT = "Reconstruct"
 
 

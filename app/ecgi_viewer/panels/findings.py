@@ -12,7 +12,7 @@ from ecgi_core.model.results import DipoleTrack, SurfacePotentials
 from ecgi_core.model.signals import Beat, Waves
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
-ROLE_TITLES = {"ecg": "ECG", "torso": "Torso", "heart": "Heart", "electrodes": "Electrodes"}
+ROLE_TITLES = {"ecg": "ECG", "scan": "Scan", "torso": "Torso", "heart": "Heart", "electrodes": "Electrodes"}
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from ecgi_core import InputError, Progress, Study
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.results import DipoleTrack, SurfacePotentials
 from ecgi_core.signals.vector import lead_system, vector_leads
+from ecgi_core.study.live import LiveMap
 from ecgi_core.study.methods import obstacle_to, solved
 from ecgi_core.study.preparing import prepared
-from ecgi_viewer.panels.content import ADD_INPUTS, Notice, Panel
+from ecgi_viewer.panels.content import REMEDIES, Notice, Panel
 from ecgi_viewer.panels.dipole import DipolePanels
 from ecgi_viewer.panels.findings import Findings, beat_findings, method_findings
 from ecgi_viewer.panels.isochrones import IsochronePanels
@@ -39,6 +40,7 @@ class Review:
     study: Study
     views: Mapping[str, Panels | Notice]
     signals: RecordingSummary | None
+    live: LiveMap | None
 
     def panel(self, view: str, cursor_ms: float, look: Look) -> Panel:
         source = self.views[view]
@@ -59,7 +61,7 @@ def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
     study = prepared(study, progress.part(0, 0.2))
     signals = summarise_recording(study, progress.part(0.2, 0.3))
     is_standard = study.recording is not None and lead_system(study.recording.channels) is not None
-    remedy = ADD_INPUTS if study.missing_roles and not is_standard else None
+    remedy = REMEDIES[study.missing_roles[0]] if study.missing_roles and not is_standard else None
     for step, (method, names) in enumerate(_METHOD_VIEWS.items()):
         try:
             study = solved(study, method, progress.part(0.3 + 0.3 * step, 0.6 + 0.3 * step))
@@ -72,7 +74,7 @@ def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
         views["torso"] = TorsoPanels(
             study.torso, study.electrodes.positions_mm[electrodes], study.beat, channels
         )
-    elif is_standard or set(study.missing_roles) - {"heart"}:
+    elif is_standard or study.missing_roles:
         views["torso"] = Notice(obstacle_to(study, "potentials") or "", remedy)
     else:
         views["torso"] = Notice(f"A torso map needs at least {_FEWEST_FOR_TORSO_MAP} usable electrodes.")
@@ -82,10 +84,10 @@ def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
         potentials, track = study.results.get("potentials"), study.results.get("dipole")
         if isinstance(potentials, SurfacePotentials):
             views["projection"] = ProjectionPanels(study.heart, study.axes, potentials, study.beat.waves)
-            views["isochrones"] = IsochronePanels(study.heart, potentials)
+            views["isochrones"] = IsochronePanels(study.heart, potentials.activation_ms, potentials.origin_mm)
         if isinstance(track, DipoleTrack):
             views["dipole"] = DipolePanels(study.heart, track, study.beat.waves)
     vector = study.beat and vector_leads(study.beat.channels, study.beat.unusable)
     if study.beat and vector and isinstance(views["dipole"], Notice):
         views["dipole"] = VectorLoopPanels(study.beat, vector)
-    return Review(study, views, signals)
+    return Review(study, views, signals, LiveMap(study) if "potentials" in study.results else None)

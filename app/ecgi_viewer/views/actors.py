@@ -41,7 +41,7 @@ class ShapeActor:
                 self._paint(shape, previous.scale if isinstance(previous, Painted) else None)
             else:
                 self.actor.GetProperty().SetColor(*rgb(shape.colour))
-                if shape.glass and previous is None:
+                if shape.glass and not self.actor.GetForceTranslucent():
                     self._make_glass()
         return True
 

@@ -1,11 +1,20 @@
 """Input controls and forms for the side bars."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtGui import QWheelEvent
-from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QFormLayout, QFrame, QLayout, QScrollArea, QWidget
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QFrame,
+    QLayout,
+    QPushButton,
+    QScrollArea,
+    QWidget,
+)
 
 from ecgi_viewer.views.facts import LABEL_WIDTH
 from ecgi_viewer.views.widgets import holding, text_label
@@ -47,7 +56,7 @@ class Number(QDoubleSpinBox):
         super().__init__()
         self.setDecimals(decimals)
         self.setRange(low, high)
-        self.setSuffix(f" {unit}")
+        self.setSuffix(f" {unit}".rstrip())
         self.setToolTip(tip)
         self.setKeyboardTracking(False)
         self.setMinimumWidth(70)
@@ -63,6 +72,15 @@ class Number(QDoubleSpinBox):
             self.setMaximum(self.maximum() if high is None else high)
             if value != self.value():
                 self.setValue(value)
+
+
+def button(label: str, pressed: Callable[[], object], tip: str = "") -> QPushButton:
+    made = QPushButton(label)
+    made.setToolTip(tip)
+    made.setAutoDefault(False)
+    made.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    made.clicked.connect(lambda: pressed())
+    return made
 
 
 def form(rows: Mapping[str, QWidget]) -> QFormLayout:

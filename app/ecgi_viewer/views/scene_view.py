@@ -1,6 +1,7 @@
 """A live 3-D view of a scene."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 import pyvista
@@ -9,6 +10,7 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
+from ecgi_core.model.arrays import Floats
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import Lines, Scene
 from ecgi_viewer.panels.scales import rgb
@@ -17,6 +19,12 @@ from ecgi_viewer.views.widgets import row
 
 _DEGREES_PER_PIXEL = 0.5
 _ZOOM_LIMITS = (0.4, 12.0)
+
+
+class Pointer(Protocol):
+    def press(self, at: QPointF) -> None: ...
+    def move(self, at: QPointF) -> bool: ...
+    def release(self, at: QPointF) -> None: ...
 
 
 class SceneView(QWidget):
@@ -30,6 +38,8 @@ class SceneView(QWidget):
         self.camera = Camera()
         self._actors: dict[str, ShapeActor] = {}
         self._dragged_from = QPointF()
+        self.pointer: Pointer | None = None
+        """Gets the left button first, and may keep a drag from turning the view."""
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
         self.plotter.setAcceptDrops(False)
         self.plotter.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -54,6 +64,24 @@ class SceneView(QWidget):
             changed |= actor.show(scene.shapes.get(name))
         if changed:
             self._aim()
+
+    def _pixels_per_mm(self, scene: Scene) -> float:
+        """In logical pixels, as mouse events are, whatever the screen's scaling."""
+        return self.camera.zoom * min(self.width(), self.height()) / (2 * scene.radius_mm)
+
+    def on_screen(self, points_mm: Floats) -> Floats:
+        assert self.scene is not None
+        flat = (points_mm - self.scene.focus_mm(self.camera)) @ self.camera.basis[:2].T * [1, -1]
+        placed: Floats = flat * self._pixels_per_mm(self.scene) + [self.width() / 2, self.height() / 2]
+        return placed
+
+    def ray_at(self, at: QPointF) -> tuple[Floats, Floats]:
+        """A point on the line of sight through a pixel, and its direction."""
+        assert self.scene is not None
+        flat = np.array([at.x() - self.width() / 2, self.height() / 2 - at.y()]) / self._pixels_per_mm(
+            self.scene
+        )
+        return self.scene.focus_mm(self.camera) + flat @ self.camera.basis[:2], -self.camera.basis[2]
 
     def set_background(self, colour: str) -> None:
         self._renderer.SetBackground(*rgb(colour))
@@ -94,9 +122,21 @@ class SceneView(QWidget):
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         self._dragged_from = event.position()
+        if self.pointer and self.scene and event.button() == Qt.MouseButton.LeftButton:
+            self.pointer.press(event.position())
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        if self.pointer and self.scene and event.button() == Qt.MouseButton.LeftButton:
+            self.pointer.release(event.position())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         moved, self._dragged_from = event.position() - self._dragged_from, event.position()
+        if (
+            self.pointer
+            and event.buttons() & Qt.MouseButton.LeftButton
+            and self.pointer.move(event.position())
+        ):
+            return
         shifted = event.modifiers() & Qt.KeyboardModifier.ShiftModifier
         if event.buttons() & Qt.MouseButton.MiddleButton or (event.buttons() and shifted):
             per_pixel = 2 / (self.camera.zoom * min(self.width(), self.height()))

@@ -1,4 +1,4 @@
-"""Lines of equal value on a mesh."""
+"""Lines of equal value on a mesh, and its sections by planes."""
 
 import numpy as np
 
@@ -19,3 +19,15 @@ def contour_segments(mesh: Mesh, values: Floats, levels: Floats) -> Floats:
     first, second = mesh.corners_mm[triangle[row], corner], mesh.corners_mm[triangle[row], (corner + 1) % 3]
     points: Floats = first + along * (second - first)
     return points.reshape(-1, 2, 3)
+
+
+def section(mesh: Mesh, axis: int, position_mm: float) -> Floats:
+    """Segments × 2 × 3: the mesh's outline in a plane across x, y or z."""
+    return contour_segments(mesh, mesh.vertices_mm[:, axis], np.array([position_mm]))
+
+
+def girth_mm(mesh: Mesh, height_mm: float) -> float:
+    """As a tape measures it, taut across any hollow."""
+    from scipy.spatial import ConvexHull
+
+    return float(ConvexHull(section(mesh, 2, height_mm).reshape(-1, 3)[:, :2]).area)

@@ -1,0 +1,187 @@
+"""The Anatomy page's side bar: where the anatomy comes from, and the tools that correct the heart."""
+
+from collections.abc import Callable
+from functools import lru_cache, partial
+
+import numpy as np
+from PySide6.QtWidgets import QButtonGroup, QGridLayout
+
+from ecgi_core import Study
+from ecgi_core.anatomy.sculpting import is_sculptable
+from ecgi_core.io.reading import without_flags
+from ecgi_core.model import anatomy as origins
+from ecgi_core.model.anatomy import Tape
+from ecgi_core.study import anatomy_edits as edits
+from ecgi_viewer.actions import Actions
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.heart_editor import WINDOWS_HU, HeartEditor, Tool
+from ecgi_viewer.views.controls import Choice, Number, Sidebar, button, form
+from ecgi_viewer.views.facts import Facts
+from ecgi_viewer.views.widgets import Fold, Item, column, holding, row, text_label
+
+_ORIGIN_WORDS = {
+    origins.MESH: "A mesh",
+    origins.SCAN: "From the scan",
+    origins.OUTLINE: "An imported outline",
+    origins.TAPE: "From the tape measure",
+    origins.SIGNALS: "Located from the signals",
+    origins.USUAL: "At the usual place",
+    origins.HAND: "Placed by hand",
+}
+_SCULPTING = (Tool.DRAG, Tool.PAINT, Tool.ERASE)
+_RESIZE_FACTOR = 1.04
+_is_sculptable = lru_cache(maxsize=2)(is_sculptable)
+
+
+class AnatomySidebar(Sidebar):
+    def __init__(self, document: Document, editor: HeartEditor, actions: Actions) -> None:
+        super().__init__()
+        self._document, self._editor, self._shown_tape = document, editor, object()
+        self.facts = Facts()
+        self.window_preset = Choice(WINDOWS_HU, "Which tissues the grey scale shows")
+        self.window_preset.activated.connect(self._change_window)
+        self._window_row = holding(form({"Window": self.window_preset}))
+        source = column(
+            text_label("Anatomy", "title"),
+            self.facts,
+            button("Open a scan, outlines or meshes…", actions.inputs.trigger),
+            self._window_row,
+            spacing=5,
+        )
+        self._heart = holding(
+            column(text_label("Correct the heart", "title"), *self._heart_controls(), spacing=5)
+        )
+        self.tape = Fold("Tape measure", column(*self._tape_controls()))
+        self.fill(column(source, self._heart, self.tape, None, spacing=12, margin=10))
+        document.opened.connect(lambda: self.tape.heading.setChecked(document.study.torso is None))
+        document.changed.connect(self._show_study)
+
+    def _heart_controls(self) -> list[Item]:
+        grid, group = QGridLayout(), QButtonGroup(self)
+        grid.setSpacing(3)
+        self.tools = {
+            tool: button(tool.value[0], partial(self._choose_tool, tool), tool.value[1]) for tool in Tool
+        }
+        for index, each in enumerate(self.tools.values()):
+            each.setCheckable(True)
+            group.addButton(each)
+            grid.addWidget(each, *divmod(index, 2))
+        self._hint = text_label(role="muted", wrap=True)
+        self.reach = Number(
+            "mm", 4, 50, 0, "The brush's radius, and how far along the outline a drag is felt"
+        )
+        self.reach.show_value(self._editor.size_mm)
+        self.reach.valueChanged.connect(lambda size_mm: setattr(self._editor, "size_mm", size_mm))
+        self.part = Choice(
+            {"The whole heart": False, "The ventricles alone": True}, "Cut off at the valve plane, or not"
+        )
+        self.part.activated.connect(
+            lambda: self._edit("Mapped Part", partial(edits.with_ventricles_only, only=self.part.value()))
+        )
+        self.model = Choice(
+            {"Heart-shaped": "heart", "Sphere of 4.6 cm": "sphere"},
+            "What stands for a heart that was not imaged",
+        )
+        self.model.activated.connect(
+            lambda: self._edit("Heart Model", partial(edits.with_heart_shape, shape=self.model.value()))
+        )
+        self.smaller, self.larger = (
+            button(label, partial(self._resize, factor))
+            for label, factor in (("Smaller", 1 / _RESIZE_FACTOR), ("Larger", _RESIZE_FACTOR))
+        )
+        self.locate = button(
+            "Locate from the signals", lambda: self._edit("Locating the Heart", edits.without_heart)
+        )
+        self._options = form({"Reach": self.reach, "Map": self.part, "Model": self.model})
+        self._choose_tool(Tool.LOOK)
+        return [grid, self._hint, self._options, row(self.smaller, self.larger, spacing=3), self.locate]
+
+    def _tape_controls(self) -> list[Item]:
+        self.measures = {
+            "Width": Number("mm", 150, 650, 0, "From side to side, at the heart's level"),
+            "Depth": Number("mm", 100, 500, 0, "From sternum to spine, at the heart's level"),
+            "Height": Number("mm", 200, 800, 0, "From the navel to the base of the neck"),
+            "Around": Number("mm", 0, 2000, 0, "The circumference at the heart's level; optional"),
+        }
+        self.measures["Around"].setSpecialValueText("not measured")
+        self.torso_shape = Choice(
+            {"Realistic": "realistic", "Elliptical cylinder": "cylinder"}, "The torso's form"
+        )
+        self.make_torso = button(
+            "Make the torso",
+            self._make_torso,
+            "In place of any scan or mesh; the heart is then located from the signals",
+        )
+        return [form({**self.measures, "Shape": self.torso_shape}), self.make_torso]
+
+    def _edit(self, label: str, change: Callable[[Study], Study]) -> None:
+        self._document.edit_in_background(label, change)
+
+    def _choose_tool(self, tool: Tool) -> None:
+        self.tools[tool].setChecked(True)
+        self._hint.setText(tool.value[1])
+        self._options.setRowVisible(self.reach, tool in _SCULPTING)
+        self._editor.choose(tool)
+
+    def _change_window(self) -> None:
+        self._editor.window_hu = self.window_preset.value()
+        self._editor.changed.emit()
+
+    def _resize(self, factor: float) -> None:
+        self._edit(
+            "Sizing the Heart", lambda study: edits.with_heart_moved(study, factor * np.eye(3), np.zeros(3))
+        )
+
+    def _make_torso(self) -> None:
+        width, depth, height, around = (measure.value() for measure in self.measures.values())
+        shape = self.torso_shape.value()
+        self._edit(
+            "Tape Measure",
+            lambda study: edits.with_tape(study, Tape(width, depth, height, around or None, shape)),
+        )
+
+    def _show_study(self) -> None:
+        study = self._document.study
+        anatomy, rows = study.anatomy, []
+        if study.scan:
+            rows += [
+                ("Scan", f"{study.scan.modality}, {study.scan.description}"),
+                ("Patient", str(study.scan.patient) or "not stated"),
+            ]
+        if study.torso:
+            unseen = len(anatomy.unseen_skin) / len(study.torso.vertices_mm)
+            rows.append(
+                (
+                    "Torso",
+                    _ORIGIN_WORDS[anatomy.torso_from]
+                    + (f"; {unseen:.0%} unseen, estimated" if unseen else ""),
+                )
+            )
+            rows.append(("Heart", _ORIGIN_WORDS[anatomy.heart_from] if study.heart else "Being located…"))
+        notes = (
+            [without_flags(note) for note in study.sources["scan"].notes] if "scan" in study.sources else []
+        )
+        self.facts.show_facts(
+            rows, [*(warning for warning in study.warnings if warning.startswith("The scan")), *notes]
+        )
+        self._window_row.setVisible(study.scan is not None and study.scan.modality == "CT")
+        self._heart.setVisible(study.torso is not None)
+        can_sculpt = study.heart is not None and _is_sculptable(edits.outline_of(study))
+        for tool in _SCULPTING:
+            self.tools[tool].setEnabled(can_sculpt)
+        if study.heart and not self.tools[self._editor.tool].isEnabled():
+            self._choose_tool(Tool.LOOK)
+        self._options.setRowVisible(self.part, anatomy.whole_heart is not None)
+        self._options.setRowVisible(self.model, anatomy.heart_is_estimated and anatomy.whole_heart is None)
+        self.part.show_value(anatomy.ventricles_only)
+        self.model.show_value(anatomy.heart_shape)
+        self.locate.setVisible(anatomy.heart_from == origins.HAND and not study.missing_roles)
+        if anatomy.tape != self._shown_tape:
+            self._shown_tape, tape = anatomy.tape, anatomy.tape or Tape(330, 220, 440)
+            for measure, value in zip(
+                self.measures.values(),
+                (tape.width_mm, tape.depth_mm, tape.height_mm, tape.circumference_mm or 0),
+                strict=True,
+            ):
+                measure.show_value(value)
+            self.torso_shape.show_value(tape.shape)

@@ -1,0 +1,159 @@
+"""The Electrodes page: the 3-D and the unrolled torso, the table, the selected signal and the live heart."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, QTimer
+from PySide6.QtGui import QPainter, QShowEvent
+from PySide6.QtWidgets import QStackedWidget, QWidget
+
+from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.rays import first_hit
+from ecgi_core.model.arrays import Floats
+from ecgi_core.study.electrode_edits import next_name
+from ecgi_core.study.methods import obstacle_to
+from ecgi_viewer.actions import NUDGES_MM, Actions
+from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.electrode_editor import ElectrodeEditor
+from ecgi_viewer.drawing.pens import RIGHT, set_font, write
+from ecgi_viewer.drawing.traces import TimeAxis, paint_lead, whole_span
+from ecgi_viewer.pages.electrodes_sidebar import ElectrodesSidebar
+from ecgi_viewer.pages.needs import needs_card
+from ecgi_viewer.panels.anatomy import ELECTRODE_COLOURS, electrode_states, electrodes_panel
+from ecgi_viewer.panels.content import Notice, Panel
+from ecgi_viewer.panels.isochrones import IsochronePanels
+from ecgi_viewer.views.electrode_pointer import ElectrodePointer
+from ecgi_viewer.views.electrode_table import ElectrodeTable
+from ecgi_viewer.views.pane import Pane
+from ecgi_viewer.views.scene_view import SceneView
+from ecgi_viewer.views.unrolled_view import UnrolledView
+from ecgi_viewer.views.widgets import Canvas, ElidedLabel, column, holding, row, text_label
+
+
+class ElectrodesPage(QWidget):
+    def __init__(self, document: Document, display: Display, actions: Actions) -> None:
+        super().__init__()
+        self._document, self._display, self._mapped = document, display, object()
+        self.editor = ElectrodeEditor(document, self)
+        self.sidebar = ElectrodesSidebar(self.editor, actions)
+        self.torso = Pane("electrodes", "Torso", display, three_d=True)
+        assert isinstance(self.torso.picture, SceneView)
+        self._scene_view = self.torso.picture
+        self._scene_view.pointer = ElectrodePointer(self.editor, self._seen_in_3d, self._skin_in_3d)
+        self.unrolled, self.hint = UnrolledView(self.editor, display), ElidedLabel("muted", RIGHT)
+        self.table, self.trace, self.trace_title = (
+            ElectrodeTable(self.editor),
+            Canvas(),
+            text_label(role="title"),
+        )
+        self.heart = Pane("live", "Isochrones, live", display, three_d=True)
+
+        heading = row(text_label("Unrolled", "title"), self.hint, margin=5)
+        heading.setStretch(1, 1)
+        top = row(self.torso, holding(column(heading, self.unrolled, spacing=0, margin=4), "card"))
+        bottom = row(
+            self.table,
+            holding(column(row(self.trace_title, margin=5), self.trace, spacing=0, margin=4), "card"),
+            self.heart,
+        )
+        views = column(top, bottom)
+        for layout, stretches in ((top, (2, 3)), (bottom, (7, 5, 7)), (views, (3, 2))):
+            for index, stretch in enumerate(stretches):
+                layout.setStretch(index, stretch)
+        self._body = QStackedWidget()
+        self._body.addWidget(
+            needs_card("Electrodes need a torso to lie on.", "Go to Anatomy", actions.pages["Anatomy"])
+        )
+        self._body.addWidget(holding(views))
+        self.setLayout(row(self.sidebar, self._body))
+
+        # Mouse moves come faster than maps; this makes one map of however many have piled up.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._show_editor)
+        self.editor.changed.connect(self._soon.start)
+        display.theme_changed.connect(self._soon.start)
+        actions.delete_electrode.triggered.connect(self.editor.delete)
+        for name, action in actions.nudges.items():
+            action.triggered.connect(partial(self._nudge, name))
+
+    def _nudge(self, name: str, _checked: bool = False) -> None:
+        self.editor.nudge(*NUDGES_MM[name])
+
+    def _seen_in_3d(self, points_mm: Floats) -> Floats:
+        skin = nearest_on(self._document.study.chart.torso, points_mm)
+        facing = skin.mesh.area_vectors_mm2[skin.triangles] @ self._scene_view.camera.basis[2] > 0
+        return np.where(facing[:, None], self._scene_view.on_screen(points_mm), np.nan)
+
+    def _skin_in_3d(self, at: QPointF) -> Floats | None:
+        return first_hit(self._document.study.chart.torso, *self._scene_view.ray_at(at))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_editor()
+
+    def _show_editor(self) -> None:
+        study, editor = self._document.study, self.editor
+        self._body.setCurrentIndex(study.torso is not None)
+        if study.torso is None or not self.isVisible():
+            return
+        self.hint.setText(
+            f"Click the skin to place {next_name(study)}"
+            if editor.can_add
+            else "Drag an electrode to move it"
+        )
+        name = (
+            study.electrodes.names[editor.current] if study.electrodes and editor.current is not None else ""
+        )
+        self.torso.show_panel(
+            electrodes_panel(
+                study, study.torso, editor.positions_mm, electrode_states(study, editor.selected), name
+            )
+        )
+        self.trace_title.setText(f"Signal of {name}" if name else "Signal")
+        self.trace.show_painting(self._paint_trace)
+        self._show_heart()
+
+    def _paint_trace(self, painter: QPainter, area: QRectF) -> None:
+        beat, current, theme = self._document.beat, self.editor.current, self._display.theme
+        channel = None if current is None else self._document.study.channel_of[current]
+        if beat and channel is not None and channel < len(beat.channels):
+            paint_lead(
+                painter,
+                TimeAxis.within(area, whole_span(beat)),
+                beat,
+                channel,
+                ELECTRODE_COLOURS["Selected"],
+                theme,
+            )
+        else:
+            set_font(painter, 12)
+            write(
+                painter,
+                area.center(),
+                "Select an electrode." if current is None else "It has no channel.",
+                theme.muted,
+            )
+
+    def _show_heart(self) -> None:
+        document, study, positions = self._document, self._document.study, self.editor.positions_mm
+        live = document.review.live if document.review else None
+        if live and study.heart and live.fits(study):
+            if (mapped := (live, positions.tobytes(), self._display.look)) != self._mapped:
+                self._mapped, found = mapped, live.isochrones(positions)
+                self.heart.show_panel(
+                    IsochronePanels(study.heart, found.activation_ms, found.origin_mm).at(
+                        np.nan, self._display.look
+                    )
+                )
+            return
+        self._mapped = object()
+        if live and not document.is_current and not document.halt:
+            self.heart.show_panel(self.heart.panel, stale=True)
+        else:
+            waiting = "Reconstructing…" if not document.is_current else obstacle_to(study, "potentials")
+            self.heart.show_panel(Panel(Notice(document.halt or waiting or "No map: see the Review page.")))
+
+    def release(self) -> None:
+        self._soon.stop()
+        self.torso.release()
+        self.heart.release()

@@ -1,0 +1,65 @@
+"""The checks that a study's inputs must pass together, and the warnings that they leave."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso, check_size
+from ecgi_core.model.anatomy import HAND, SIGNALS, TAPE, USUAL, Anatomy
+from ecgi_core.model.errors import counted, listed
+from ecgi_core.model.names import name_key
+from ecgi_core.study.study import Study
+
+_heart_warnings = lru_cache(maxsize=2)(check_heart_in_torso)
+_ESTIMATED_HEARTS = {
+    SIGNALS: "the heart is a model, located from the signals",
+    USUAL: "the heart is a model, at the usual place",
+    HAND: "the heart is a model, placed by hand",
+}
+
+
+def checked(study: Study) -> Study:
+    """The study with the warnings of every check that its inputs allow. Raises where one fails."""
+    warnings = _estimate_warnings(study.anatomy) if study.torso else []
+    if study.scan and study.recording and study.scan.patient.differs_from(study.recording.patient):
+        warnings.append(f"The scan is of {study.scan.patient}, but the ECG is of {study.recording.patient}.")
+    if study.heart:
+        check_size("heart", study.heart)
+    if study.torso and study.heart:
+        warnings += _heart_warnings(study.torso, study.heart)
+    if study.torso and study.electrodes:
+        warnings += check_electrodes_on_skin(study.torso, study.electrodes)
+    return replace(study, warnings=(*warnings, *_lead_warnings(study)))
+
+
+def _estimate_warnings(anatomy: Anatomy) -> list[str]:
+    parts = ["the torso is from a tape measure"] if anatomy.torso_from == TAPE else []
+    parts += [_ESTIMATED_HEARTS[anatomy.heart_from]] if anatomy.heart_is_estimated else []
+    return (
+        [f"The anatomy is estimated: {', and '.join(parts)}. Places may be off by centimetres."]
+        if parts
+        else []
+    )
+
+
+def _lead_warnings(study: Study) -> list[str]:
+    if not (study.recording and study.electrodes):
+        return []
+    warnings = []
+    pairs = list(zip(study.electrodes.names, study.electrodes.channels, strict=True))
+    renamed = [
+        f"{name} to {channel}" for name, channel in pairs if channel and name_key(name) != name_key(channel)
+    ]
+    if len(renamed) > len(pairs) / 2:
+        warnings.append(
+            "The electrodes were matched to channels by their numbers or order "
+            f"({listed(renamed, 2)}). Check that this is right."
+        )
+    if spare := study.unplaced_channels:
+        warnings.append(
+            f"Not mapped, for want of an electrode: {counted(len(spare), 'channel')} ({listed(spare)})."
+        )
+    if idle := [name for name, channel in pairs if not channel]:
+        warnings.append(
+            f"Not used, for want of a channel: {counted(len(idle), 'electrode')} ({listed(idle)})."
+        )
+    return warnings
