@@ -19,7 +19,7 @@ def pytest_configure(config):
         return
     if not shutil.which("Xvfb"):
         raise pytest.UsageError("There is no display and no Xvfb. `python run.py test` installs it.")
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1920x1200x24", "-nolisten", "tcp"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "2800x1600x24", "-nolisten", "tcp"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
     server.stdout.close()

@@ -59,7 +59,7 @@ class User:
         combination = QKeySequence(keys)[0]
         QTest.keyClick(self.window.windowHandle(), combination.key(), combination.keyboardModifiers())
 
-    def _on_window(self, widget, at):
+    def on_window(self, widget, at):
         top = widget.window()
         return top.windowHandle(), widget.mapTo(
             top, widget.rect().center() if at is None else QPoint(*map(round, at))
@@ -67,12 +67,12 @@ class User:
 
     def click(self, widget, at=None, *, double=False):
         """Through the window, so that a covered or hidden widget does not get it."""
-        handle, point = self._on_window(widget, at)
+        handle, point = self.on_window(widget, at)
         (QTest.mouseDClick if double else QTest.mouseClick)(handle, LEFT, PLAIN, point)
 
     def drag(self, widget, start, end):
-        handle, first = self._on_window(widget, start)
-        last = self._on_window(widget, end)[1]
+        handle, first = self.on_window(widget, start)
+        last = self.on_window(widget, end)[1]
         QTest.mousePress(handle, LEFT, PLAIN, first)
         QTest.mouseMove(handle, (first + last) / 2)
         QTest.mouseMove(handle, last)
@@ -81,7 +81,7 @@ class User:
     def drop(self, *paths, onto=None):
         contents = QMimeData()
         contents.setUrls([QUrl.fromLocalFile(path) for path in paths])
-        handle, point = self._on_window(onto or self.window, None)
+        handle, point = self.on_window(onto or self.window, None)
         rest = (Qt.DropAction.CopyAction, contents, LEFT, PLAIN)
         QApplication.sendEvent(handle, QDragEnterEvent(QPointF(point), *rest))
         QApplication.sendEvent(handle, QDropEvent(QPointF(point), *rest))
@@ -110,6 +110,12 @@ class User:
             self.window.winId(), corner.x(), corner.y(), widget.width(), widget.height()
         )
         return pixels_of(grab.toImage())
+
+    def sees_four_maps(self):
+        seen = self.sees_views()
+        least_coloured = {"torso": 0.05, "projection": 0.15, "isochrones": 0.1, "dipole": 0.003}
+        assert all(coloured_share(seen[view]) > least for view, least in least_coloured.items())
+        return seen
 
     def sees_views(self):
         return {view: self.sees(pane.picture) for view, pane in self.window.review.panes.items()}

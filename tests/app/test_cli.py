@@ -88,7 +88,7 @@ def test_bad_input_gets_one_message_and_leaves_the_study(ecgi, example, case_fol
         (["reconstruct", "ecg.hea"], "not a study file"),
         (
             ["reconstruct", "bare.ecgi"],
-            "still needs a torso surface, a heart surface and electrode positions",
+            "still needs a torso and electrode positions",
         ),
         (["reconstruct", "s.ecgi", "--window", "500:900"], "reaches outside the beat"),
         (["reconstruct", "s.ecgi", "--window", "90:10"], "START:STOP"),
@@ -148,6 +148,6 @@ def test_beats_of_a_raw_recording_and_a_study_of_its_ectopic_group(ecgi, raw_exa
     new = ["new", case_folder / "s.ecgi", *case_flags(case_folder), "--ecg", case_folder / "raw.npz", *how]
     assert_refused(ecgi(*new, "--group", 2), "groups are 0 to 1")
     assert_refused(ecgi(*new, "--bad", "V9"), "no channel named V9")
-    assert "matched to the electrodes by their numbers" in ecgi(*new, "--group", 1, "--bad", "7")[2]
+    assert "matched to channels by their numbers" in ecgi(*new, "--group", 1, "--bad", "7")[2]
     assert "Origin: RV anterior wall" in ecgi("reconstruct", case_folder / "s.ecgi")[1]
     assert ecgi_core.open_study(case_folder / "s.ecgi").beat.unusable == ("7", "30", "53", "99")

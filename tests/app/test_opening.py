@@ -60,19 +60,22 @@ def test_a_folder_dropped_on_a_3d_view_opens(reviewer, example_folder):
 
 
 def test_missing_inputs_are_named_and_can_be_added(user, example_folder):
-    user.drop(example_folder / "ecg.hea", example_folder / "torso.ply", example_folder / "electrodes.csv")
+    user.drop(example_folder / "ecg.hea", example_folder / "torso.ply", example_folder / "heart.ply")
     confirm(user)
+    user.press("Ctrl+4")
     pane = user.window.review.panes["isochrones"]
-    assert empty_views(user) == {"projection", "isochrones", "dipole"}
-    assert pane.notice.text() == "The study still needs a heart surface."
+    assert len(empty_views(user)) == 4
+    assert pane.notice.text() == "The study still needs electrode positions."
     user.click(pane.remedy)
-    user.click(user.dialog(ImportDialog).rows["heart"].browse)
-    user.type_file(example_folder / "heart.ply")
+    assert user.window.electrodes.isVisible()
+    user.press("Ctrl+I")
+    user.click(user.dialog(ImportDialog).rows["electrodes"].browse)
+    user.type_file(example_folder / "electrodes.csv")
     confirm(user)
+    user.press("Ctrl+4")
     assert not empty_views(user)
     user.press("Ctrl+Z")
-    user.settle()
-    assert len(empty_views(user)) == 3
+    assert len(empty_views(user)) == 4
 
 
 def test_a_guessed_unit_is_put_to_the_user(user, example, case_folder):

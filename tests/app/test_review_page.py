@@ -64,7 +64,11 @@ def test_cameras_turn_together_until_unlinked(reviewer):
     before = reviewer.sees_views()
     reviewer.click(button_of(reviewer, window.commands.angles["LAO"]))
     after = reviewer.sees_views()
-    assert {view for view in before if changed_share(before[view], after[view]) > 0.02} == set(cameras)
+    assert {view for view in before if changed_share(before[view], after[view]) > 0.02} == {
+        "torso",
+        "isochrones",
+        "dipole",
+    }
     reviewer.drag(torso, (100, 100), (160, 100))
     assert {camera.name for camera in cameras.values()} == {"LAO 15°"}
     reviewer.press("L")

@@ -103,7 +103,7 @@ def test_a_twelve_lead_ecg_shows_its_vector_and_says_why_no_more(user, raw_examp
     for _ in range(2):
         choose_next(page.arrangement)
     assert page.view.trace_style.arrangement is Arrangement.VECTOR
-    user.press("Ctrl+2")
+    user.press("Ctrl+4")
     assert coloured_share(user.sees(panes["dipole"].picture)) > 0.003
     assert panes["dipole"].title.text() == "Vector loop"
     assert "only eight independent leads" in panes["isochrones"].notice.text()

@@ -93,9 +93,10 @@ def test_reference_and_channel_order_do_not_matter(example, solved_example):
     order = np.random.default_rng(4).permutation(128)
     signals = example.beat.signals_mv[order] - example.beat.signals_mv[17]
     names = tuple(example.beat.channels[index].lower() for index in order)
-    assert_same_maps(
-        replace(example, beat=replace(example.beat, channels=names, signals_mv=signals)), solved_example
+    recording, beat = (
+        replace(each, channels=names, signals_mv=signals) for each in (example.recording, example.beat)
     )
+    assert_same_maps(replace(example, recording=recording, beat=beat), solved_example)
 
 
 def test_a_rigid_motion_does_not_matter(example, solved_example):

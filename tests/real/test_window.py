@@ -3,7 +3,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialogButtonBox
 
 from ecgi_viewer.dialogs.importing import ImportDialog
-from tests.window import changed_share, coloured_share, pixels_of
+from tests.window import changed_share, choose_next, coloured_share, pixels_of
 
 
 def test_a_real_beat_from_files_to_a_reopened_study(data, user, tmp_path):
@@ -19,10 +19,8 @@ def test_a_real_beat_from_files_to_a_reopened_study(data, user, tmp_path):
         user.click(dialog.rows[role].browse)
         user.type_file(folder / name)
     user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Ok))
-    at_peak = user.sees_views()
+    at_peak = user.sees_four_maps()
     assert set(window.document.study.results) == {"potentials", "dipole"}
-    least_coloured = {"torso": 0.05, "projection": 0.15, "isochrones": 0.1, "dipole": 0.003}
-    assert all(coloured_share(at_peak[view]) > least for view, least in least_coloured.items())
 
     strip = window.review.strip
     user.click(strip, (strip.axis.x_of(605), 50))
@@ -48,3 +46,29 @@ def test_a_real_beat_from_files_to_a_reopened_study(data, user, tmp_path):
     reopened = user.sees_views()
     assert window.document.study is not before
     assert all(changed_share(at_peak[view], reopened[view]) == 0 for view in reopened)
+
+
+def test_from_a_zip_of_dicom_and_a_recording_to_the_four_maps(data, user, example_folder):
+    window = user.window
+    user.drop(data / "scans/no-contrast.zip", example_folder / "ecg.hea")
+    dialog = user.dialog(ImportDialog)
+    user.settle()
+    assert not dialog.rows["scan"].series.currentItem().icon().isNull()
+    user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Ok))
+    soft_tissue = user.sees(window.anatomy.axial)
+    assert (soft_tissue.min(axis=2) > 80).mean() > 0.1
+    choose_next(window.anatomy.sidebar.window_preset)
+    assert changed_share(soft_tissue, user.sees(window.anatomy.axial)) > 0.1
+
+    whole_ml = window.document.study.heart.volume_ml
+    choose_next(window.anatomy.sidebar.part)
+    user.settle()
+    assert 0.5 < window.document.study.heart.volume_ml / whole_ml < 0.85
+    user.press("Ctrl+3")
+    window.electrodes.sidebar.rows.setValue(8)
+    window.electrodes.sidebar.columns.setValue(16)
+    user.settle()
+    user.click(window.electrodes.sidebar.place)
+    user.press("Ctrl+4")
+    user.sees_four_maps()
+    assert window.document.study.results["potentials"].fit > 0.9

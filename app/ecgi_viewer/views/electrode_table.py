@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from ecgi_core import InputError, Study
+from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.study import electrode_edits as edits
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
 
@@ -24,6 +25,7 @@ Role = Qt.ItemDataRole
 ON, NAME, CHANNEL, X = range(4)
 _HEADINGS = ("On", "Name", "Channel", "x (mm)", "y (mm)", "z (mm)")
 _NO_CHANNEL = "none"
+_SETTLING_STEPS = 12
 _TOP = QModelIndex()
 
 
@@ -96,11 +98,15 @@ class _Model(QAbstractTableModel):
     def _with_coordinate(self, study: Study, row: int, axis: int, text: str) -> Study:
         positions = self._editor.positions_mm.copy()
         try:
-            positions[row, axis] = float(text.replace(",", ".").replace("−", "-"))
+            wanted_mm = float(text.replace(",", ".").replace("−", "-"))
         except ValueError:
-            positions[row, axis] = np.nan
-        if not abs(positions[row, axis]) < 1e5:
+            wanted_mm = np.nan
+        if not abs(wanted_mm) < 1e5:
             raise InputError(f"“{text}” is not a position in mm.")
+        # Again and again, so that it is the other two coordinates that give way to the skin.
+        for _ in range(_SETTLING_STEPS):
+            positions[row, axis] = wanted_mm
+            positions[row] = nearest_on(study.chart.torso, positions[[row]]).positions_mm[0]
         return edits.with_positions(study, positions)
 
 
