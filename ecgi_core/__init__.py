@@ -6,6 +6,7 @@ The names in `__all__` are the public API, described in docs/api.md. Everything 
 from ecgi_core.model.errors import CancelledError, EcgiError, InputError
 from ecgi_core.model.progress import Progress
 from ecgi_core.model.version import __version__
+from ecgi_core.study.anonymity import anonymised
 from ecgi_core.study.examples import simulate_study
 from ecgi_core.study.export import export_result, result_arrays
 from ecgi_core.study.file import open_study, save_study
@@ -21,6 +22,7 @@ __all__ = [
     "Progress",
     "Study",
     "__version__",
+    "anonymised",
     "export_result",
     "new_study",
     "open_study",

@@ -145,3 +145,11 @@ def use_window(settings_folder):
     assert unanswered is None
     assert not vtk_complaints.events
     assert not [widget for widget in QApplication.topLevelWidgets() if widget.isVisible()]
+
+
+def choose(choice, text):
+    """Picks from the list itself, with the keys."""
+    choice.showPopup()
+    choice.view().setCurrentIndex(choice.model().index(choice.findText(text), 0))
+    QTest.keyClick(choice.view(), Qt.Key.Key_Return)
+    assert choice.currentText() == text or text.endswith("…")

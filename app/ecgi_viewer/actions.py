@@ -7,8 +7,9 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from ecgi_core.study.examples import SCENARIOS
 from ecgi_viewer.appearance import THEME_CHOICES
+from ecgi_viewer.document.display import SLOTS
 from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.review import VIEW_TITLES
+from ecgi_viewer.panels.catalogue import GROUPS
 
 _ANGLE_TIPS = {
     "AP": "View from the front",
@@ -24,7 +25,9 @@ _PAGE_TIPS = {
     "Anatomy": "Make and correct the torso and the heart",
     "Electrodes": "Place the electrodes",
     "Review": "Read the maps",
+    "Report": "Write the report and export it",
 }
+_PLACES = dict(zip(SLOTS, ("Top Left", "Top Right", "Bottom Left", "Bottom Right"), strict=True))
 NUDGES_MM = {"Left": (-5, 0), "Right": (5, 0), "Up": (0, 5), "Down": (0, -5)}
 """Around and up, as on the unrolled torso."""
 Key = QKeySequence.StandardKey
@@ -44,11 +47,7 @@ class Actions:
         )
         self.save = make("&Save", "Save the study with its results", Key.Save)
         self.save_as = make("Save &As…", "Save the study under another name", "Ctrl+Shift+S")
-        self.export_all = make("&All Four Views as PNG…", "Export the four views and the beat", "Ctrl+E")
-        self.export_view = {
-            view: make(f"Export {title} as PNG…", "Export this view alone", f"Ctrl+Alt+{number}")
-            for number, (view, title) in enumerate(VIEW_TITLES.items(), 1)
-        }
+        self._make_exports()
         self.quit = make("&Quit", "Close ECGI Viewer", "Ctrl+Q")
 
         self.undo = make("&Undo", "Take back the last edit", Key.Undo)
@@ -58,6 +57,11 @@ class Actions:
             name: make(f"Move Electrodes {name}", "By 5 mm on the unrolled torso", f"Alt+{name}")
             for name in NUDGES_MM
         }
+        self.bookmark = make("Add &Bookmark", "Keep these views as a figure of the report", "Ctrl+B")
+        self.clear_pins = make("Remove All &Pins", "A second click on a pin removes that one alone", "Ctrl+K")
+        self.clear_marks = make(
+            "Reset Activation &Marks", "Drop the activation times set by hand", "Ctrl+Shift+K"
+        )
         self.reconstruct = make("Re&construct", "Resume a reconstruction that was cancelled", "F5")
         self.cancel = make("Cancel &Job", "Stop what is running", "Esc")
 
@@ -79,10 +83,10 @@ class Actions:
         self.face_origin = make("Origin", "Turn the views to face the origin of the beat", "0")
         self.link = make("Linked", "Turn the 3-D views together", "L", checkable=True)
         self.link.setChecked(True)
-        self.enlarge = {
-            view: make(f"Enlarge {title}", "Show this view alone, or all four again", f"Alt+{number}")
-            for number, (view, title) in enumerate(VIEW_TITLES.items(), 1)
-        }
+        self.enlarge = self._for_each_pane("Enlarge", "Show this view alone, or all four again", "Alt")
+        self.peaks = make("P, R and T Peaks", "Show the heart's map at the three peaks", "P")
+        self.usual_views = make("&Usual Views", "Show the four views that suit the method", "U")
+        self.view_menus = {slot: self._view_menu(place) for slot, place in _PLACES.items()}
         self.themes = {
             name: make(name, f"Use the {name.lower()} colours", checkable=True) for name in THEME_CHOICES
         }
@@ -92,6 +96,56 @@ class Actions:
                 group.addAction(action)
         self.about = make("&About ECGI Viewer", "The version and the terms of use", "F1")
         self.recent = QMenu("Open &Recent", window)
+
+    def _make_exports(self) -> None:
+        make = self._make
+        self.export_report = make("&Report as PDF…", "Export the whole report", "Ctrl+P")
+        self.export_page = make(
+            "&First Page as PNG or SVG…", "Export the report's first page", "Ctrl+Shift+P"
+        )
+        self.export_capture = make("First Page as &DICOM…", "A Secondary Capture, in the scan's own study")
+        self.export_all = make(
+            "&All Four Views as PNG or SVG…", "Export the four views and the beat", "Ctrl+E"
+        )
+        self.export_view = self._for_each_pane("Export", "Export this view alone", "Ctrl+Alt", "…")
+        self.export_animation = make("A&nimation as GIF or Video…", "The four views through what is played")
+        self.export_data = make(
+            "Result as Da&ta…", "For NumPy, MATLAB, ParaView or a spreadsheet", "Ctrl+Shift+E"
+        )
+        self.copy_all = make("All Four Views", "Copy the four views and the beat", "Ctrl+Shift+C")
+        self.copy_view = self._for_each_pane("Copy", "Copy this view to the clipboard")
+        self.copy_page = make("The Report's First Page", "Copy the first page to the clipboard")
+        self.anonymous = make(
+            "Anonymous", "Leave names, identifiers, dates and file names out of every export", checkable=True
+        )
+        self.anonymous_copy = make(
+            "Save an Anonymous &Copy…", "The study without names, identifiers or dates"
+        )
+
+    def _for_each_pane(
+        self, verb: str, tip: str, modifiers: str = "", ending: str = ""
+    ) -> dict[str, QAction]:
+        return {
+            slot: self._make(
+                f"{verb} the {place} View{ending}", tip, *[f"{modifiers}+{number}"] * bool(modifiers)
+            )
+            for number, (slot, place) in enumerate(_PLACES.items(), 1)
+        }
+
+    def _view_menu(self, place: str) -> QMenu:
+        """Each action's data is its view's name."""
+        menu = QMenu(f"{place} View", self._window)
+        for group, views in GROUPS.items():
+            submenu = menu.addMenu(group)
+            for name, view in views.items():
+                submenu.addAction(view.title).setData(name)
+        return menu
+
+    @property
+    def exports(self) -> list[QAction]:
+        pages = [self.export_report, self.export_page, self.export_capture, self.copy_page]
+        views = [self.export_all, self.copy_all, *self.export_view.values(), *self.copy_view.values()]
+        return [*pages, *views, self.export_animation, self.export_data]
 
     def _make(self, text: str, tip: str, *keys: str | Key, checkable: bool = False) -> QAction:
         action = QAction(text, self._window)
@@ -124,7 +178,14 @@ class Actions:
             return made
 
         examples = menu("Open E&xample", self.examples.values())
-        export = menu("&Export", [self.export_all], self.export_view.values())
+        export = menu(
+            "&Export",
+            [self.export_report, self.export_page, self.export_capture],
+            [self.export_all, *self.export_view.values()],
+            [self.export_animation, self.export_data],
+            [self.anonymous],
+        )
+        copy = menu("&Copy", [self.copy_all, *self.copy_view.values()], [self.copy_page])
         camera = menu("&Camera", self.angles.values(), [self.face_origin, self.link])
         views = [camera, menu("En&large", self.enlarge.values()), menu("&Theme", self.themes.values())]
         bar.addMenu(
@@ -132,7 +193,7 @@ class Actions:
                 "&File",
                 [self.new, self.open, self.recent, examples],
                 [self.inputs],
-                [self.save, self.save_as, export],
+                [self.save, self.save_as, self.anonymous_copy, export],
                 [self.quit],
             )
         )
@@ -140,9 +201,19 @@ class Actions:
             menu(
                 "&Edit",
                 [self.undo, self.redo],
+                [copy],
+                [self.bookmark, self.clear_pins, self.clear_marks],
                 [self.delete_electrode, *self.nudges.values()],
                 [self.reconstruct, self.cancel],
             )
         )
-        bar.addMenu(menu("&View", self.pages.values(), self.transport, views))
+        bar.addMenu(
+            menu(
+                "&View",
+                self.pages.values(),
+                self.transport,
+                [*self.view_menus.values(), self.peaks, self.usual_views],
+                views,
+            )
+        )
         bar.addMenu(menu("&Help", [self.about]))

@@ -1,6 +1,5 @@
-"""Opening, saving and exporting: the steps between a menu item and the document."""
+"""Opening and saving: the steps between a menu item and the document."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -21,8 +20,6 @@ from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
 from ecgi_viewer.document.preferences import remember_study
-from ecgi_viewer.panels.review import VIEW_TITLES
-from ecgi_viewer.report.pictures import Snapshot, draw_views, save_png
 
 Candidates = Mapping[str, list[Path]]
 
@@ -116,25 +113,7 @@ class FileCommands(QObject):
         if self._document.path and not ask:
             write(self._document.path)
         else:
-            choose_to_save(self._window, "Save study", "Studies", self._file_stem() + SUFFIX, write)
-
-    def export_picture(self, snapshot: Snapshot, views: Sequence[str]) -> None:
-        def write(path: Path) -> None:
-            self._jobs.start(
-                "Exporting",
-                lambda progress: save_png(draw_views(snapshot, views, progress), path),
-                lambda _: self.announced.emit(f"Exported {path}"),
-            )
-
-        what = "views" if len(views) == len(VIEW_TITLES) else views[0]
-        choose_to_save(
-            self._window, "Export picture", "PNG pictures", f"{self._file_stem()}-{what}.png", write
-        )
-
-    def _file_stem(self) -> str:
-        if self._document.path:
-            return self._document.path.stem
-        return re.sub(r"\W+", "-", self._document.study.title).strip("-") or "study"
+            choose_to_save(self._window, "Save study", {SUFFIX: "Studies"}, self._document.file_stem, write)
 
 
 def _gather(paths: Sequence[Path], progress: Progress) -> Study | Candidates:

@@ -5,33 +5,32 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QStackedWidget, QWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QWidget
 
 from ecgi_core import EcgiError
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.results import SurfacePotentials
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.appearance import application_icon, apply_theme, icon, theme_for
 from ecgi_viewer.dialogs.messages import show_about, show_error
 from ecgi_viewer.document import preferences
 from ecgi_viewer.document.cursor import Cursor
-from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.reader import Reader
 from ecgi_viewer.drawing.pens import LEFT
+from ecgi_viewer.export_commands import ExportCommands
 from ecgi_viewer.file_commands import FileCommands
 from ecgi_viewer.pages.anatomy import AnatomyPage
 from ecgi_viewer.pages.electrodes import ElectrodesPage
 from ecgi_viewer.pages.order import first_page, pages_done
+from ecgi_viewer.pages.report import ReportPage
 from ecgi_viewer.pages.review import ReviewPage
 from ecgi_viewer.pages.signals import SignalsPage
 from ecgi_viewer.pages.start import StartPage
-from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera, looking_from
+from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera
 from ecgi_viewer.panels.content import RECONSTRUCT, REMEDIES
-from ecgi_viewer.panels.review import VIEW_TITLES
-from ecgi_viewer.report.pictures import Snapshot
+from ecgi_viewer.report.snapshot import origin_camera
 from ecgi_viewer.views.job_bar import JobBar
 from ecgi_viewer.views.widgets import ElidedLabel, action_button, column, holding, row, text_label
 
@@ -49,8 +48,12 @@ class MainWindow(QMainWindow):
         self.document.opened.connect(self._show_opened)
         self.document.changed.connect(self._show_state)
 
+        self.reader = Reader(self.document, self.time_cursor, self.display, self)
+        self.exports = ExportCommands(self, self.document, self.reader, self.time_cursor, self.display)
+
         self.start = StartPage(self.commands)
-        self.review = ReviewPage(self.document, self.time_cursor, self.display, self.commands)
+        self.review = ReviewPage(self.document, self.reader, self.time_cursor, self.display, self.commands)
+        self.report = ReportPage(self.document, self.reader, self.display, self.commands)
         self.study_title = ElidedLabel("title", LEFT)
         self.simulated = text_label("Simulated", "badge")
         self.signals = SignalsPage(self.document, self.time_cursor, self.display, self.commands)
@@ -61,6 +64,7 @@ class MainWindow(QMainWindow):
             "Anatomy": self.anatomy,
             "Electrodes": self.electrodes,
             "Review": self.review,
+            "Report": self.report,
         }
         camera_actions = (*self.commands.angles.values(), self.commands.face_origin, self.commands.link)
         self._camera_bar = holding(row(*map(action_button, camera_actions), spacing=2))
@@ -85,6 +89,7 @@ class MainWindow(QMainWindow):
 
         self.commands.fill(self.menuBar())
         self._connect_file_actions()
+        self._connect_export_actions()
         self._connect_view_actions()
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)
@@ -102,7 +107,6 @@ class MainWindow(QMainWindow):
         on(actions.open, files.choose_and_open)
         on(actions.save, files.save)
         on(actions.save_as, partial(files.save, ask=True))
-        on(actions.export_all, partial(self._export, *VIEW_TITLES))
         on(actions.quit, self.close)
         on(actions.undo, document.undo)
         on(actions.redo, document.redo)
@@ -111,13 +115,28 @@ class MainWindow(QMainWindow):
         on(actions.about, partial(show_about, self))
         for scenario, action in actions.examples.items():
             on(action, partial(files.open_example, scenario))
-        for view, action in actions.export_view.items():
-            on(action, partial(self._export, view))
         actions.recent.aboutToShow.connect(self._list_recent)
         self.start.study_chosen.connect(self._open_study)
         self.review.remedy_requested.connect(self._remedy)
         files.announced.connect(self._announce)
         document.jobs.failed.connect(self.show_error)
+
+    def _connect_export_actions(self) -> None:
+        actions, exports, on = self.commands, self.exports, self._on
+        on(actions.export_report, exports.report)
+        on(actions.export_page, exports.page)
+        on(actions.export_capture, exports.capture)
+        on(actions.export_all, exports.views)
+        on(actions.export_animation, exports.animation)
+        on(actions.export_data, exports.data)
+        on(actions.anonymous_copy, exports.anonymous_copy)
+        on(actions.copy_all, exports.copy)
+        on(actions.copy_page, partial(exports.copy, page=True))
+        for index, slot in enumerate(SLOTS):
+            on(actions.export_view[slot], partial(exports.views, index))
+            on(actions.copy_view[slot], partial(exports.copy, index))
+        actions.anonymous.toggled.connect(lambda checked: self.display.change_export(anonymous=checked))
+        exports.announced.connect(self._announce)
 
     def _connect_view_actions(self) -> None:
         actions, cursor, on = self.commands, self.time_cursor, self._on
@@ -135,6 +154,14 @@ class MainWindow(QMainWindow):
         for name, action in actions.angles.items():
             on(action, partial(self.display.set_all_cameras, STANDARD_ANGLES[name]))
         on(actions.face_origin, self._face_origin)
+        on(actions.peaks, self._toggle_peaks)
+        on(actions.usual_views, self.reader.show_usual_views)
+        on(actions.clear_pins, partial(self.reader.note, "Removal of Pins", pins=()))
+        on(actions.clear_marks, partial(self.reader.note, "Reset of Marks", marks=()))
+        for slot, menu in actions.view_menus.items():
+            for group in menu.findChildren(QMenu):
+                for action in group.actions():
+                    on(action, partial(self.reader.choose_view, slot, action.data()))
         actions.link.toggled.connect(self.display.set_linked)
         for view, action in actions.enlarge.items():
             on(action, partial(self.review.toggle_enlarged, view))
@@ -169,23 +196,17 @@ class MainWindow(QMainWindow):
         if self.commands.recent.isEmpty():
             self.commands.recent.addAction("No recent studies").setEnabled(False)
 
-    def _export(self, *views: str) -> None:
-        if self.document.review:
-            snapshot = Snapshot(
-                self.document.review, self.time_cursor.time_ms, self.display.look, dict(self.display.cameras)
-            )
-            self.files.export_picture(snapshot, views)
-
-    def _origin_direction(self) -> Floats | None:
-        study = self.document.study
-        result = study.results.get("potentials")
-        if study.axes and isinstance(result, SurfacePotentials) and np.isfinite(result.origin_mm).all():
-            return result.origin_mm - study.axes.centre_mm
-        return None
+    def _toggle_peaks(self) -> None:
+        if self.display.views["projection"] == "peaks":
+            self.reader.show_usual_views()
+            self.review.enlarge(None)
+        else:
+            self.reader.choose_view("projection", "peaks")
+            self.review.enlarge("projection")
 
     def _face_origin(self) -> None:
-        if (direction := self._origin_direction()) is not None:
-            self.display.set_all_cameras(looking_from(direction))
+        if self.document.review and (camera := origin_camera(self.document.review)):
+            self.display.set_all_cameras(camera)
 
     def _show_opened(self) -> None:
         self.time_cursor.follow(None)
@@ -196,7 +217,7 @@ class MainWindow(QMainWindow):
     def show_page(self, name: str) -> None:
         self.commands.pages[name].setChecked(True)
         self.pages.setCurrentWidget(self._pages[name])
-        self._camera_bar.setVisible(name != "Signals")
+        self._camera_bar.setVisible(name not in ("Signals", "Report"))
         self.time_cursor.play(False)
         self.pages.setFocus()
         self._show_state()
@@ -207,23 +228,36 @@ class MainWindow(QMainWindow):
         name = document.path.name if document.path else study.title
         self.setWindowTitle(f"{name}[*] – ECGI Viewer" if document.is_open else "ECGI Viewer[*]")
         self.setWindowModified(document.is_modified)
-        self.study_title.setText(study.title)
+        self.study_title.setText(" · ".join(filter(None, [str(study.patient), study.title])))
         self.simulated.setVisible(study.is_simulated)
-        for action in (actions.inputs, actions.save, actions.save_as, *actions.pages.values()):
+        for action in (
+            actions.inputs,
+            actions.save,
+            actions.save_as,
+            actions.anonymous_copy,
+            *actions.pages.values(),
+        ):
             action.setEnabled(document.is_open)
         page = self.pages.currentWidget() if document.is_open else None
         for group, is_enabled in (
-            ([actions.link, *actions.angles.values()], page not in (None, self.signals)),
+            ([actions.link, *actions.angles.values()], page not in (None, self.signals, self.report)),
             ([actions.delete_electrode, *actions.nudges.values()], page is self.electrodes),
-            ([*actions.transport, *actions.enlarge.values()], page is self.review),
+            (
+                [*actions.transport, *actions.enlarge.values(), actions.peaks, actions.usual_views],
+                page is self.review,
+            ),
+            ([actions.bookmark], page is self.review and document.is_current),
+            (actions.exports, document.is_current and study.beat is not None),
+            ([actions.clear_pins], bool(study.notes.pins)),
+            ([actions.clear_marks], bool(study.notes.marks)),
         ):
             for action in group:
                 action.setEnabled(is_enabled)
         for number, (name, is_done) in enumerate(pages_done(study).items(), 1):
             actions.pages[name].setIconText(f"{number}  {name}" + ("  ✓" if is_done else ""))
-        for action in (actions.export_all, *actions.export_view.values()):
-            action.setEnabled(document.is_current)
-        actions.face_origin.setEnabled(actions.link.isEnabled() and self._origin_direction() is not None)
+        actions.face_origin.setEnabled(
+            actions.link.isEnabled() and bool(document.review and origin_camera(document.review))
+        )
         actions.reconstruct.setEnabled(document.halt is not None)
         for action, verb, label in (
             (actions.undo, "&Undo", document.history.undo_label),
@@ -276,7 +310,7 @@ class MainWindow(QMainWindow):
         self.time_cursor.play(False)
         self.statusBar().clearMessage()
         self.document.jobs.shut_down()
-        for page in (self.anatomy, self.electrodes, self.review):
+        for page in (self.anatomy, self.electrodes, self.review, self.report):
             page.release()
 
     def close_without_asking(self) -> None:

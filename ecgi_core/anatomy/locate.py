@@ -48,6 +48,19 @@ def squared_distances(first: Floats, second: Floats) -> Floats:
     return np.maximum(squares, 0.0, out=squares)
 
 
+def spread_out(points_mm: Floats, most: int) -> list[int]:
+    """The indices of up to `most` points, each as far as can be from those before it."""
+    if len(points_mm) <= most:
+        return list(range(len(points_mm)))
+    chosen, nearest = [0], np.full(len(points_mm), np.inf)
+    while len(chosen) < most:
+        offsets = points_mm - points_mm[chosen[-1]]
+        nearest = np.minimum(nearest, row_dots(offsets, offsets))
+        # The first of those that tie, whatever rounding a change of frame has left.
+        chosen.append(int((nearest > (1 - 1e-6) * nearest.max()).argmax()))
+    return chosen
+
+
 def nearest_on(mesh: Mesh, points_mm: Floats) -> MeshPoints:
     """The exact nearest point of the mesh to each of `points_mm` (N × 3)."""
     centroids = mesh.corners_mm.mean(axis=1)

@@ -3,6 +3,8 @@
 Both matrices reach every torso vertex, so a change of electrodes needs no new solve.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ecgi_core.forward.integrals import layer_matrices
@@ -11,7 +13,25 @@ from ecgi_core.model.memo import Memo
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.surface import Surface
 
+
+@dataclass(frozen=True, eq=False)
+class BoundarySystem:
+    """Green's formula on both surfaces, for potentials u and the slope q of the potential into the heart:
+
+    heart_single q = heart_double u_heart − torso_at_heart u_torso
+    single_at_torso q = torso_double u_torso + double_at_torso u_heart
+    """
+
+    heart_single: Floats
+    heart_double: Floats
+    torso_at_heart: Floats
+    single_at_torso: Floats
+    torso_double: Floats
+    double_at_torso: Floats
+
+
 _matrices: Memo[Floats] = Memo(4)
+_systems: Memo[BoundarySystem] = Memo(1)
 
 
 def transfer_matrix(torso: Surface, heart: Surface, progress: Progress = SILENT) -> Floats:
@@ -37,21 +57,32 @@ def _torso_system(torso: Surface, progress: Progress) -> Floats:
     return _matrices.get((torso.digest,), assemble)
 
 
-def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Floats:
-    torso_system = _torso_system(torso, progress.part(0, 0.25))
-    torso_at_heart = layer_matrices(torso, heart.vertices_mm, progress.part(0.25, 0.45)).double
-    heart_at_torso = layer_matrices(heart, torso.vertices_mm, progress.part(0.45, 0.65))
-    heart_at_heart = layer_matrices(heart, heart.vertices_mm, progress.part(0.65, 0.85))
-    # The diagonals follow from the row sums: a constant potential must solve both equations.
-    heart_system = heart_at_heart.double + np.diag(
-        torso_at_heart.sum(axis=1) - heart_at_heart.double.sum(axis=1)
-    )
-    torso_system = torso_system - np.diag(heart_at_torso.double.sum(axis=1))
+def boundary_system(torso: Surface, heart: Surface, progress: Progress = SILENT) -> BoundarySystem:
+    def assemble() -> BoundarySystem:
+        torso_system = _torso_system(torso, progress.part(0, 0.3))
+        torso_at_heart = layer_matrices(torso, heart.vertices_mm, progress.part(0.3, 0.55)).double
+        at_torso = layer_matrices(heart, torso.vertices_mm, progress.part(0.55, 0.8))
+        at_heart = layer_matrices(heart, heart.vertices_mm, progress.part(0.8, 1))
+        # The diagonals follow from the row sums: a constant potential must solve both equations.
+        return BoundarySystem(
+            at_heart.single,
+            at_heart.double + np.diag(torso_at_heart.sum(axis=1) - at_heart.double.sum(axis=1)),
+            torso_at_heart,
+            at_torso.single,
+            torso_system - np.diag(at_torso.double.sum(axis=1)),
+            at_torso.double,
+        )
 
+    return _systems.get((torso.digest, heart.digest), assemble)
+
+
+def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Floats:
+    system = boundary_system(torso, heart, progress.part(0, 0.85))
     # The equation on the heart gives the current through it, which leaves the equation on the torso.
     progress.report(0.85)
-    via_current = np.linalg.solve(heart_at_heart.single.T, heart_at_torso.single.T).T
+    via_current = np.linalg.solve(system.heart_single.T, system.single_at_torso.T).T
     progress.report(0.92)
     return np.linalg.solve(
-        torso_system + via_current @ torso_at_heart, via_current @ heart_system - heart_at_torso.double
+        system.torso_double + via_current @ system.torso_at_heart,
+        via_current @ system.heart_double - system.double_at_torso,
     )

@@ -16,7 +16,8 @@ from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import DipoleTrack, Settings
+from ecgi_core.model.results import DipoleTrack
+from ecgi_core.model.settings import Settings
 
 # α is these shares of the frame's energy and of the R peak's. The first biases every wave alike, and
 # little; the second takes over where the signal is down at the noise.
@@ -25,7 +26,6 @@ _PEAK_SHARE = 5e-5
 _SEARCH_RADII = 1.6
 _GRID_STEPS_PER_RADIUS = 5
 _SKIN_CLEARANCE_MM = 12.0
-_BASELINE_MS = 12.0
 _MOST_STEPS = 20
 _SETTLED_MM = 0.02
 
@@ -60,7 +60,17 @@ class _Objective:
 
 def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT) -> DipoleTrack:
     frames = problem.frames(settings.window)
-    leads = (problem.centred_mv - _baseline_mv(problem)[:, None]).T
+    leads = problem.levelled_mv[:, frames].T
+    positions, moments, fitted = fit_dipoles(problem, leads, progress)
+    energy, residual = row_dots(leads, leads), leads - fitted
+    fit = (energy - row_dots(residual, residual)) / np.maximum(energy, 1e-30)
+    return DipoleTrack(problem.time_ms[frames], positions, moments, fit)
+
+
+def fit_dipoles(
+    problem: Problem, leads: Floats, progress: Progress = SILENT
+) -> tuple[Floats, Floats, Floats]:
+    """For each row of `leads` (against their mean): a position, a moment, and the leads that those give."""
     model = DipoleModel.of(
         problem.torso, problem.mixing.toarray(), progress.part(0, 0.3, "Modelling the torso")
     )
@@ -73,7 +83,7 @@ def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT
         [model.lead_fields(grid[block]) for block in blocks(len(grid), 3 * len(model.response))]
     )
 
-    qrs = leads[problem.waves.qrs.frames(problem.time_ms)]
+    qrs = problem.levelled_mv[:, problem.waves.qrs.frames(problem.time_ms)].T
     peak = qrs[[row_dots(qrs, qrs).argmax()]]
     alpha = _PEAK_SHARE * float((peak**2).sum())
     # M comes from a fit of the peak whose moment is held only just enough to keep the system regular.
@@ -81,30 +91,14 @@ def fit_dipole(problem: Problem, settings: Settings, progress: Progress = SILENT
     peak_moment = loose.evaluate(grid[_search(loose, grid, grid_fields, peak)], peak)[1]
     objective = _Objective(model, centre, radius, alpha, alpha / float((peak_moment**2).sum()))
 
-    leads = leads[frames]
-    positions, moments, fit = np.empty((len(leads), 3)), np.empty((len(leads), 3)), np.empty(len(leads))
+    positions, moments, fitted = np.empty((len(leads), 3)), np.empty((len(leads), 3)), np.empty(leads.shape)
     for block in blocks(len(leads), 3 * len(model.response)):
         progress.report(0.4 + 0.6 * block.start / len(leads), "Fitting the dipole")
         start = grid[_search(objective, grid, grid_fields, leads[block])]
         positions[block] = _refine(objective, start, leads[block], radius / _GRID_STEPS_PER_RADIUS)
         fields, moments[block], _ = objective.evaluate(positions[block], leads[block])
-        residual = leads[block] - (moments[block, None] @ fields)[:, 0]
-        energy = row_dots(leads[block], leads[block])
-        fit[block] = (energy - row_dots(residual, residual)) / np.maximum(energy, 1e-30)
-    return DipoleTrack(problem.time_ms[frames], positions, moments, fit)
-
-
-def _baseline_mv(problem: Problem) -> Floats:
-    """Each lead's level just before the QRS and its spike; zero if the beat starts too late for that."""
-    stop_ms = problem.waves.qrs.start_ms
-    for spike in reversed(problem.waves.spikes):
-        if spike.start_ms < stop_ms and spike.stop_ms > stop_ms - _BASELINE_MS:
-            stop_ms = spike.start_ms
-    before = (problem.time_ms >= stop_ms - _BASELINE_MS) & (problem.time_ms < stop_ms)
-    if stop_ms < _BASELINE_MS or not before.any():
-        return np.zeros(len(problem.signals_mv))
-    level: Floats = problem.centred_mv[:, before].mean(axis=1)
-    return level
+        fitted[block] = (moments[block, None] @ fields)[:, 0]
+    return positions, moments, fitted
 
 
 def _search_grid(problem: Problem, centre_mm: Floats, radius_mm: float) -> Floats:

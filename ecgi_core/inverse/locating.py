@@ -10,7 +10,7 @@ from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Settings
+from ecgi_core.model.settings import Settings
 from ecgi_core.model.signals import Span
 from ecgi_core.model.surface import Surface
 

@@ -3,15 +3,18 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model.arrays import Floats, digest_of
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Span, Waves
 from ecgi_core.model.surface import Surface
 from ecgi_core.signals.spikes import without_spikes
 
+MODEL_ERROR = 0.03
 _FEWEST_FRAMES = 3
+_BASELINE_MS = 12.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +29,17 @@ class Problem:
     """Leads × samples, against whatever reference they were recorded with."""
     time_ms: Floats
     waves: Waves
+    noise_mv: float | None = None
+    """As RMS, where averaging has measured it."""
+
+    @cached_property
+    def geometry_digest(self) -> str:
+        return digest_of(self.torso.digest, self.heart.digest, self.sites_mm)
+
+    @cached_property
+    def sites_mm(self) -> Floats:
+        sites: Floats = self.mixing @ self.torso.vertices_mm
+        return sites
 
     @cached_property
     def centred_mv(self) -> Floats:
@@ -37,6 +51,21 @@ class Problem:
     def despiked_mv(self) -> Floats:
         """`centred_mv` with its pacing spikes bridged: they do not come from the heart."""
         return without_spikes(self.centred_mv, [spike.frames(self.time_ms) for spike in self.waves.spikes])
+
+    @cached_property
+    def levelled_mv(self) -> Floats:
+        """`centred_mv` against its level before the QRS."""
+        return self.centred_mv - level_before_qrs(self.centred_mv, self.time_ms, self.waves)[:, None]
+
+    def expected_misfit(self, frames: slice) -> float:
+        """What noise and the model's own error leave unexplained, as a share of these frames' RMS."""
+        noise_mv = self.noise_mv
+        if noise_mv is None:
+            # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
+            rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)
+            noise_mv = 1.4826 * float(np.median(np.abs(rough))) / np.sqrt(20)
+        signal_mv = np.sqrt((self.despiked_mv[:, frames] ** 2).mean())
+        return float(np.hypot(MODEL_ERROR, noise_mv / signal_mv))
 
     def frames(self, window: Span | None) -> slice:
         """The samples in a window that the user gave, or all of them."""
@@ -52,3 +81,16 @@ class Problem:
         if not self.centred_mv[:, frames].any():
             raise InputError(f"All leads are equal throughout the window {window}: there is nothing to map.")
         return frames
+
+
+def level_before_qrs(signals_mv: Floats, time_ms: Floats, waves: Waves) -> Floats:
+    """Each lead's level just before the QRS and its spike; zero if the beat starts too late for that."""
+    stop_ms = waves.qrs.start_ms
+    for spike in reversed(waves.spikes):
+        if spike.start_ms < stop_ms and spike.stop_ms > stop_ms - _BASELINE_MS:
+            stop_ms = spike.start_ms
+    before = (time_ms >= stop_ms - _BASELINE_MS) & (time_ms < stop_ms)
+    if stop_ms < _BASELINE_MS or not before.any():
+        return np.zeros(len(signals_mv))
+    level: Floats = signals_mv[:, before].mean(axis=1)
+    return level

@@ -1,4 +1,4 @@
-"""Tikhonov regularisation on a surface, and the choice of its weight."""
+"""Tikhonov regularisation and truncated singular values, and the choice of their weight."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -9,6 +9,8 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from ecgi_core.anatomy.operators import stiffness_matrix
 from ecgi_core.model.arrays import Floats
+from ecgi_core.model.results import LCurve
+from ecgi_core.model.settings import WEIGHT_RANGE, TikhonovSettings
 from ecgi_core.model.surface import Surface
 
 # As shares of the largest singular value, by order. The floor stands for the error of the model, which
@@ -19,48 +21,91 @@ _WEIGHTS_TRIED = 97
 
 @dataclass(frozen=True, eq=False)
 class Tikhonov:
-    """Minimises |Ax − b|² + λ²·penalty(x), in the eigenvectors of a leads × leads matrix."""
+    """Minimises |Ax − b|² + λ²·penalty(x), in the eigenvectors of a leads × leads matrix.
 
-    order: int
+    A weight is λ over the largest singular value.
+    """
+
+    limits: tuple[float, float]
     powers: Floats
     """The squared generalised singular values, the largest being 1."""
     lead_patterns: Floats
-    """Leads × components, orthonormal."""
+    """Leads × components. Orthonormal, together with any rows whose data are zero."""
     source_patterns: Floats
     """Vertices × components."""
 
     @classmethod
     def of(cls, forward: Floats, surface: Surface, order: int) -> "Tikhonov":
         """`forward` (leads × vertices) must read nothing from a constant, as mean-referenced leads do."""
-        return cls.of_spread(forward, inverse_penalty(surface, order, forward.T), order)
+        return cls.of_spread(forward, inverse_penalty(surface, order, forward.T), WEIGHT_LIMITS[order])
 
     @classmethod
-    def of_spread(cls, forward: Floats, spread: Floats, order: int) -> "Tikhonov":
+    def of_spread(cls, forward: Floats, spread: Floats, limits: tuple[float, float]) -> "Tikhonov":
         """With `inverse_penalty` of the forward matrix's rows already at hand."""
         powers, lead_patterns = np.linalg.eigh(forward @ spread)
         return cls(
-            order, np.maximum(powers / powers[-1], 0), lead_patterns, spread @ lead_patterns / powers[-1]
+            limits, np.maximum(powers / powers[-1], 0), lead_patterns, spread @ lead_patterns / powers[-1]
         )
 
-    def solve(self, leads: Floats, weight: float) -> Floats:
-        """Vertices × frames from leads × frames; `weight` is λ over the largest singular value."""
-        return self.source_patterns @ (self.lead_patterns.T @ leads / (self.powers + weight**2)[:, None])
+    def gains(self, weight: float, truncated: bool = False) -> Floats:
+        """What takes each component of the leads to the same one of the sources."""
+        if truncated:
+            return (self.powers >= weight**2) / np.maximum(self.powers, weight**2)
+        return 1 / (self.powers + weight**2)
 
-    def automatic_weight(self, leads: Floats) -> float:
-        """The corner of the L-curve for all the frames together, within `WEIGHT_LIMITS`."""
-        weights = np.geomspace(*WEIGHT_LIMITS[self.order], _WEIGHTS_TRIED)
-        energy = ((self.lead_patterns.T @ leads) ** 2).sum(axis=1)
+    def solve(self, leads: Floats, weight: float, truncated: bool = False) -> Floats:
+        """Vertices × frames from leads × frames."""
+        return self.source_patterns @ (
+            self.gains(weight, truncated)[:, None] * (self.lead_patterns.T @ leads)
+        )
+
+    def fitted(self, leads: Floats, weight: float, truncated: bool = False) -> Floats:
+        """The leads that `solve`'s sources give."""
+        passed = self.powers * self.gains(weight, truncated)
+        return self.lead_patterns @ (passed[:, None] * (self.lead_patterns.T @ leads))
+
+    def _energies(self, leads: Floats) -> Floats:
+        energies: Floats = ((self.lead_patterns.T @ leads) ** 2).sum(axis=1)
+        return energies / max(float(energies.sum()), 1e-300)
+
+    def _trade_off(self, energies: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """The squared residual and the penalty at each weight."""
         damping = 1 / (self.powers + weights[:, None] ** 2) ** 2
-        log_residual = np.log(weights**4 * (damping @ energy))
-        log_penalty = np.log(damping @ (energy * self.powers))
-        across, up = np.gradient(log_residual, edge_order=2), np.gradient(log_penalty, edge_order=2)
-        curvature = (across * np.gradient(up) - up * np.gradient(across)) / np.hypot(across, up) ** 3
-        # Where the curve only straightens toward a limit it has no corner. The point at which it gives
-        # up as much residual as it gains smoothness (Regińska's) is then the nearest thing to one.
-        corner = int(curvature.argmax())
-        if curvature[corner] <= 0:
-            corner = int((log_residual + log_penalty).argmin())
-        return float(weights[corner])
+        return weights**4 * (damping @ energies), damping @ (energies * self.powers)
+
+    def curve(self, leads: Floats) -> LCurve:
+        weights = np.geomspace(*WEIGHT_RANGE, _WEIGHTS_TRIED)
+        residuals, penalties = self._trade_off(self._energies(leads), weights)
+        return LCurve(weights, np.sqrt(residuals), np.sqrt(penalties), self.limits)
+
+    def weight_for(self, leads: Floats, settings: TikhonovSettings, expected_misfit: float) -> float:
+        """One for all the frames together. `expected_misfit` is the discrepancy, as a share of their RMS."""
+        if settings.weight is not None:
+            return settings.weight
+        weights, energies = np.geomspace(*self.limits, _WEIGHTS_TRIED), self._energies(leads)
+        residuals, penalties = self._trade_off(energies, weights)
+        squares = weights[:, None] ** 2
+        if settings.rule == "discrepancy":
+            chosen = max(0, int((residuals <= expected_misfit**2).sum()) - 1)
+        elif settings.rule == "gcv":
+            # Less one, for the mean that was taken out of the leads.
+            free = (squares / (self.powers + squares)).sum(axis=1) - 1
+            chosen = int((residuals / free**2).argmin())
+        elif settings.rule == "creso":
+            slopes = (self.powers * (self.powers - 3 * squares) / (self.powers + squares) ** 3) @ energies
+            peaks = np.flatnonzero((slopes[1:-1] > slopes[:-2]) & (slopes[1:-1] >= slopes[2:]))
+            chosen = int(peaks[0]) + 1 if len(peaks) else 0
+        else:
+            chosen = _corner(np.log(residuals), np.log(penalties))
+        return float(weights[chosen])
+
+
+def _corner(log_residual: Floats, log_penalty: Floats) -> int:
+    across, up = np.gradient(log_residual, edge_order=2), np.gradient(log_penalty, edge_order=2)
+    curvature = (across * np.gradient(up) - up * np.gradient(across)) / np.hypot(across, up) ** 3
+    # Where the curve only straightens toward a limit it has no corner. The point at which it gives
+    # up as much residual as it gains smoothness (Regińska's) is then the nearest thing to one.
+    return int(curvature.argmax() if curvature.max() > 0 else (log_residual + log_penalty).argmin())
 
 
 def inverse_penalty(surface: Surface, order: int, columns: Floats) -> Floats:

@@ -7,6 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 _FLAGS = ("anatomy_estimated", "simulated")
+_VERTEX_MAPS = ("activation_ms", "recovery_ms", "apd90_ms", "plateau_ms", "activation_edited")
+_VERTEX_SIGNALS = {"potentials_mv": "potential_mv", "source_density": "source_density"}
 Arrays = Mapping[str, NDArray[Any]]
 
 
@@ -18,6 +20,9 @@ def _write_mat(file: BinaryIO, arrays: Arrays) -> None:
     from scipy.io import savemat
 
     savemat(file, arrays, oned_as="column")  # type: ignore[arg-type]  # the stubs omit open files
+    # In place of the usual header, which holds the date.
+    file.seek(0)
+    file.write(b"MATLAB 5.0 MAT-file".ljust(116))
 
 
 def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:
@@ -26,11 +31,12 @@ def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:
     from vtkmodules.vtkIOXML import vtkXMLPolyDataWriter
 
     rest = {name: np.array(array) for name, array in arrays.items()}
-    if "potentials_mv" in rest:
+    if "activation_ms" in rest:
         data = pyvista.PolyData.from_regular_faces(rest.pop("heart_vertices_mm"), rest.pop("heart_triangles"))
-        at_points = ["activation_ms", "recovery_ms", "potentials_mv"]
+        at_points = [*_VERTEX_MAPS, *_VERTEX_SIGNALS]
     else:
-        data = pyvista.lines_from_points(rest["dipole_position_mm"])
+        track = np.nan_to_num(rest["dipole_position_mm"])
+        data = pyvista.lines_from_points(track) if len(track) > 1 else pyvista.PolyData(track)
         at_points = ["time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit"]
     for name, array in rest.items():
         (data.point_data if name in at_points else data.field_data)[name] = np.atleast_1d(array) * 1
@@ -44,16 +50,35 @@ def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:
 
 
 def _write_csv(file: BinaryIO, arrays: Arrays) -> None:
-    """One row a heart vertex, or one a frame for the dipole."""
-    if "potentials_mv" in arrays:
-        names = ["vertex", "x_mm", "y_mm", "z_mm", "activation_ms", "recovery_ms"]
-        names += [f"potential_mv_at_{time:g}_ms" for time in arrays["time_ms"]]
-        keys = ["heart_vertices_mm", "activation_ms", "recovery_ms", "potentials_mv"]
-        columns = [np.arange(len(arrays["potentials_mv"])), *(arrays[key] for key in keys)]
-    else:
-        names = ["time_ms", "x_mm", "y_mm", "z_mm", *(f"moment_{axis}_ma_mm" for axis in "xyz"), "fit"]
+    """One row a heart vertex; or one a frame, for a dipole or for virtual leads."""
+    if "points_mm" in arrays:
+        names = ["time_ms", *(f"potential_mv_at_{x:g}_{y:g}_{z:g}_mm" for x, y, z in arrays["points_mm"])]
+        columns = [arrays["time_ms"], arrays["point_potentials_mv"].T]
+    elif "activation_ms" in arrays:
+        maps, signal = (
+            [key for key in _VERTEX_MAPS if key in arrays],
+            next(iter(_VERTEX_SIGNALS.keys() & arrays)),
+        )
+        names = ["vertex", "x_mm", "y_mm", "z_mm", *maps]
+        names += [f"{_VERTEX_SIGNALS[signal]}_at_{time:g}_ms" for time in arrays["time_ms"]]
         columns = [
-            arrays[key] for key in ("time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit")
+            np.arange(len(arrays[signal])),
+            *(arrays[key] for key in ("heart_vertices_mm", *maps, signal)),
+        ]
+    else:
+        plane = [key for key in ["midplane_displacement_mm"] if key in arrays]
+        names = [
+            "time_ms",
+            "x_mm",
+            "y_mm",
+            "z_mm",
+            *(f"moment_{axis}_ma_mm" for axis in "xyz"),
+            "fit",
+            *plane,
+        ]
+        columns = [
+            arrays[key]
+            for key in ("time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit", *plane)
         ]
     table = np.column_stack([*columns, *(np.full(len(columns[0]), arrays[flag]) for flag in _FLAGS)])
     np.savetxt(file, table, fmt="%.7g", delimiter=",", header=",".join([*names, *_FLAGS]), comments="")

@@ -83,6 +83,13 @@ def project_heart(heart: Surface, axes: HeartAxes) -> Projection:
     return Projection(axes, grid, _bridged(points.mixing, opening), np.stack([above, left], axis=-1))
 
 
+def polar_grid(heart: Surface, axes: HeartAxes) -> tuple[Floats, Floats, sparse.csr_array]:
+    """Colatitudes and longitudes in even steps, each rows × columns, and the outer wall's mixing there."""
+    colatitude, longitude = np.meshgrid(_COLATITUDES, _LONGITUDES, indexing="ij")
+    points, _, opening = _outer_wall(heart, axes.centre_mm, _directions(axes, colatitude, longitude))
+    return colatitude, longitude, _bridged(points.mixing, opening)
+
+
 def _directions(axes: HeartAxes, colatitude: Floats, longitude: Floats) -> Floats:
     ring = np.sin(colatitude)
     local = np.stack([ring * np.cos(longitude), -ring * np.sin(longitude), -np.cos(colatitude)], axis=-1)

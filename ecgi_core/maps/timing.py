@@ -1,5 +1,7 @@
 """Activation and recovery times from unipolar electrograms, and the origin of a beat."""
 
+from collections.abc import Mapping
+
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
@@ -15,6 +17,7 @@ _DOWNSLOPE_MS = 2.0
 _UPSLOPE_MS = 8.0
 _SLOPE_POWER = 3
 _ORIGIN_WITHIN_MS = 4.0
+_MARK_REACH_MM = 8.0
 _FEWEST_FRAMES = 3
 
 
@@ -55,6 +58,21 @@ def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span
     timed = rises | (share > 0.5)
     times[timed] = np.clip(total[timed] / share[timed], time_ms[frames][0], time_ms[frames][-1])
     return times
+
+
+def through_marks(heart: Surface, activation_ms: Floats, marks_ms: Mapping[int, float]) -> Floats:
+    """The map bent to take these times at these vertices. Each change fades along the surface within 3 cm."""
+    vertices = list(marks_ms)
+    bumps: Floats = np.zeros((len(activation_ms), len(vertices)))
+    bumps[vertices, np.arange(len(vertices))] = 1
+    for _ in range(2):
+        bumps = smoothed(heart, bumps, _MARK_REACH_MM)
+    wanted = np.array(list(marks_ms.values()))
+    bent: Floats = activation_ms + bumps @ np.linalg.solve(
+        bumps[vertices], np.nan_to_num(wanted - activation_ms[vertices])
+    )
+    bent[vertices] = wanted
+    return bent
 
 
 def origin_of(heart: Surface, activation_ms: Floats) -> Floats:

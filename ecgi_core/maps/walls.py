@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.maps.projection import heart_angles
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.surface import Surface
 
 
 @dataclass(frozen=True)
@@ -28,16 +29,52 @@ WALLS = (
 )
 BASE_COLATITUDE_DEG = 40
 APEX_COLATITUDE_DEG = 155
-_LEVELS = ((80, "basal"), (125, "mid"), (180, "apical"))
+AHA_RINGS = ((80, 1, 6), (125, 7, 6), (APEX_COLATITUDE_DEG, 13, 4))
+"""From the base: the colatitude at which each ends, its first segment, and how many it has."""
+_LEVELS = ("basal", "mid", "apical")
+
+
+def _degrees(axes: HeartAxes, point_mm: Floats) -> tuple[float, float]:
+    colatitude, longitude = np.degrees(heart_angles(axes, point_mm[None]))[:, 0].tolist()
+    return colatitude, longitude
 
 
 def place_name(axes: HeartAxes, point_mm: Floats) -> str:
     """Words for a point on the heart, such as 'LV lateral wall, mid'."""
-    colatitude, longitude = (float(np.degrees(angle[0])) for angle in heart_angles(axes, point_mm[None]))
+    colatitude, longitude = _degrees(axes, point_mm)
     if colatitude < BASE_COLATITUDE_DEG:
         return "Base"
     if colatitude > APEX_COLATITUDE_DEG:
         return "Apex"
     wall = next(wall for wall in WALLS if longitude <= wall.stop_deg)
-    level = next(name for limit, name in _LEVELS if colatitude <= limit)
+    level = next(name for (limit, _, _), name in zip(AHA_RINGS, _LEVELS, strict=True) if colatitude <= limit)
     return f"{wall.chamber} {wall.name} wall, {level}"
+
+
+def aha_segment(axes: HeartAxes, point_mm: Floats) -> int | None:
+    """From 1 to 17; None over the base. Over the right ventricle it is the septal segment behind it."""
+    colatitude, longitude = _degrees(axes, point_mm)
+    if colatitude < BASE_COLATITUDE_DEG:
+        return None
+    for rim_deg, first, count in AHA_RINGS:
+        if colatitude <= rim_deg:
+            # Numbers run from the middle of the anterior wall toward the septum.
+            return first + round((-90 - longitude) * count / 360) % count
+    return 17
+
+
+def left_right_delay_ms(heart: Surface, axes: HeartAxes, activation_ms: Floats) -> float:
+    """The left ventricle's mean activation time less the right's; NaN if either was not measured."""
+    colatitude, longitude = np.degrees(heart_angles(axes, heart.vertices_mm))
+    offsets = heart.vertices_mm - axes.centre_mm
+    outer = (
+        np.isfinite(activation_ms)
+        & (colatitude >= BASE_COLATITUDE_DEG)
+        & (row_dots(offsets, heart.vertex_normals) > 0)
+    )
+    is_right = np.abs(longitude) > WALLS[-1].start_deg
+    left, right = (
+        float(np.average(activation_ms[side], weights=heart.vertex_areas_mm2[side])) if side.any() else np.nan
+        for side in (outer & ~is_right, outer & is_right)
+    )
+    return left - right

@@ -1,54 +1,101 @@
-"""What the inverse methods give, and the settings that they take."""
+"""What the inverse methods give."""
 
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import expit
 
-from ecgi_core.model.arrays import Floats, freeze
+from ecgi_core.model.arrays import Floats, freeze, unit_vectors
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Span
 
-
-@dataclass(frozen=True)
-class Settings:
-    window: Span | None = None
-    """The part of the beat to reconstruct and to search for activation; None for all of it and its QRS."""
-
-
-@dataclass(frozen=True)
-class PotentialSettings(Settings):
-    order: int = 1
-    """Tikhonov's penalty: 0 on the potential, 1 on its surface gradient, 2 on its Laplacian."""
-
-    def __post_init__(self) -> None:
-        if self.order not in (0, 1, 2):
-            raise InputError(f"Tikhonov's order must be 0, 1 or 2, not {self.order}.")
+POTENTIAL, SINGLE_LAYER, DOUBLE_LAYER = "potential", "single-layer", "double-layer"
+UNITS = {POTENTIAL: "mV", SINGLE_LAYER: "µA/mm²", DOUBLE_LAYER: "µA/mm"}
+UPSTROKE_PER_MS = 3.3
 
 
 @dataclass(frozen=True, eq=False)
-class SurfacePotentials:
-    """Potentials at the heart's vertices (vertices × frames), against the mean of the electrodes."""
+class LCurve:
+    """For ascending weights: the share of the leads left unexplained, as RMS, and the penalised size."""
+
+    weights: Floats
+    misfits: Floats
+    sizes: Floats
+    limits: tuple[float, ...]
+    """The least and the greatest weight that a rule may choose."""
+
+    def __post_init__(self) -> None:
+        for name in ("weights", "misfits", "sizes"):
+            freeze(self, name, (len(self.weights),))
+
+
+@dataclass(frozen=True, eq=False)
+class ActionPotentials:
+    """A rising logistic times a falling one at each vertex (Ravon et al. 2017, equation 1)."""
+
+    amplitude_mv: float
+    """Scaled to fit the leads, and so not that of a cell."""
+    upstroke_ms: Floats
+    plateau_ms: Floats
+    """NaN where the beat has no T wave to fit."""
+    slope_per_ms: float
+
+    def __post_init__(self) -> None:
+        freeze(self, "upstroke_ms", (None,))
+        freeze(self, "plateau_ms", (len(self.upstroke_ms),))
+
+    @property
+    def apd90_ms(self) -> Floats:
+        duration: Floats = self.plateau_ms + np.log(9) / self.slope_per_ms
+        return duration
+
+    def at(self, time_ms: Floats, vertices: slice | list[int] = slice(None)) -> Floats:
+        """Vertices × frames, in mV above rest."""
+        since = time_ms - self.upstroke_ms[vertices, None]
+        plateau = np.nan_to_num(self.plateau_ms[vertices, None], nan=np.inf)
+        shape: Floats = expit(UPSTROKE_PER_MS * since) * expit(self.slope_per_ms * (plateau - since))
+        return self.amplitude_mv * shape
+
+
+@dataclass(frozen=True, eq=False)
+class SurfaceResult:
+    """Sources at the heart's vertices, and the maps that follow from them."""
 
     time_ms: Floats
-    potentials_mv: Floats
+    quantity: str
+    values: Floats
+    """Vertices × frames, in the quantity's unit. Potentials are against the mean of the electrodes."""
+    fitted_mv: Floats
+    """Leads × frames: what those sources give at the electrodes, against their mean."""
     activation_ms: Floats
     recovery_ms: Floats
     """Like `activation_ms`, one a vertex, NaN where it cannot be measured."""
     origin_mm: Floats
     searched: Span
     """Where activation was looked for, and the weight and the fit were measured."""
-    weight: float
-    """The regularisation weight, as a share of the largest singular value."""
     fit: float
-    """The share of the measured leads' variance that the potentials explain."""
+    """The share of the measured leads' variance that the sources explain."""
     warnings: tuple[str, ...] = ()
+    weight: float | None = None
+    """The regularisation weight, as a share of the largest singular value."""
+    curve: LCurve | None = None
+    step_misfits: tuple[float, ...] = ()
+    """Of an iteration, after each step that was kept: the share left unexplained, as RMS."""
+    action: ActionPotentials | None = None
 
     def __post_init__(self) -> None:
+        if self.quantity not in UNITS:
+            raise InputError(f"There is no source quantity “{self.quantity}”.")
         freeze(self, "time_ms", (None,))
-        freeze(self, "potentials_mv", (None, len(self.time_ms)), np.float32)
-        freeze(self, "activation_ms", (len(self.potentials_mv),))
-        freeze(self, "recovery_ms", (len(self.potentials_mv),))
+        for name in ("values", "fitted_mv"):
+            freeze(self, name, (None, len(self.time_ms)), np.float32)
+        for name in ("activation_ms", "recovery_ms"):
+            freeze(self, name, (len(self.values),))
         freeze(self, "origin_mm", (3,))
+
+    @property
+    def unit(self) -> str:
+        return UNITS[self.quantity]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +125,44 @@ class DipoleTrack:
         return float(self.fit[self.strength_ma_mm >= 0.25 * self.strength_ma_mm.max()].mean())
 
 
-Result = SurfacePotentials | DipoleTrack
+@dataclass(frozen=True, eq=False)
+class Midplane:
+    """The plane through the ST segment's dipole, across its moment, which points to the lesion's side."""
+
+    st: Span
+    position_mm: Floats
+    moment_ma_mm: Floats
+    displacement_mm: float
+    """Of the plane from the heart's centre, along the moment."""
+    leads: tuple[str, ...]
+    levels_mv: Floats
+    fitted_mv: Floats
+    """Like `levels_mv`, one a lead, against their mean."""
+    from_frank: bool
+    is_located: bool
+    """False when the ST shift is too small for the plane to mean anything."""
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for name in ("position_mm", "moment_ma_mm"):
+            freeze(self, name, (3,))
+        for name in ("levels_mv", "fitted_mv"):
+            freeze(self, name, (len(self.leads),))
+
+    @property
+    def normal(self) -> Floats:
+        return unit_vectors(self.moment_ma_mm)
+
+    @property
+    def fit(self) -> float:
+        return explained_share(self.levels_mv, self.fitted_mv)
+
+
+def explained_share(measured: Floats, fitted: Floats) -> float:
+    return float(1 - ((measured - fitted) ** 2).sum() / max((measured**2).sum(), 1e-30))
+
+
+Result = SurfaceResult | DipoleTrack | Midplane
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +175,8 @@ class Truth:
     """At each vertex of the simulated heart, from any zero; NaN where there is no muscle."""
     beats_ms: tuple[float, ...] = ()
     """In a recording of several kinds of beat, when those occur that this is the truth of."""
+    recovery_ms: Floats | None = None
+    """On the clock of `activation_ms`."""
 
     def __post_init__(self) -> None:
         freeze(self, "origin_mm", (3,))

@@ -1,5 +1,6 @@
 """Volumes on a regular grid along x, y and z."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -67,6 +68,8 @@ class Scan(Volume):
     study_uid: str = ""
     metal_mm: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     """The voxels as bright as metal, from the images at their full resolution."""
+    archive_tags: Mapping[str, str] = field(default_factory=dict)
+    """The patient's and the study's DICOM attributes as spelled there, by keyword."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

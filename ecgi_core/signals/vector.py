@@ -10,7 +10,7 @@ from ecgi_core.model.arrays import Floats
 from ecgi_core.model.names import name_key
 
 TWELVE_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
-_FRANK = {
+FRANK_WEIGHTS = {
     "a": (0.610, 0, 0.133),
     "c": (0.171, 0, -0.231),
     "e": (0, 0, -0.374),
@@ -19,6 +19,7 @@ _FRANK = {
     "i": (-0.781, 0, -0.264),
     "m": (0, 0.345, 0.736),
 }
+FRANK_TO_LPS = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 _KORS = {
     "i": (0.38, -0.07, 0.11),
     "ii": (-0.07, 0.93, -0.23),
@@ -31,7 +32,7 @@ _KORS = {
 }
 _ROUTES: dict[str, dict[str, tuple[float, float, float]]] = {
     "as recorded": {"x": (1, 0, 0), "y": (0, 1, 0), "z": (0, 0, 1)},
-    "from the Frank electrodes": _FRANK,
+    "from the Frank electrodes": FRANK_WEIGHTS,
     "by Kors from 12 leads": _KORS,
 }
 

@@ -12,7 +12,7 @@ from ecgi_core.model.signals import Recording
 from ecgi_core.simulate.conductor import skin_potentials
 from ecgi_core.simulate.paced import Simulation, epicardial_site, on_the_epicardium
 from ecgi_core.simulate.recorder import Interference, add_interference, exhaled, in_sequence, spoil_leads
-from ecgi_core.simulate.ventricles import generated_ventricles
+from ecgi_core.simulate.ventricles import generated_ventricles, usual_recovery_ms
 
 RV_OUTFLOW = (-32.0, 36.0, -20.0)
 QRS_ONSET_MS = 200.0
@@ -44,11 +44,15 @@ def beat_templates(site: tuple[float, float, float] = RV_OUTFLOW, progress: Prog
     progress.report(0.4, "Simulating the beats")
     time_ms = np.arange(float(_TEMPLATE_MS))
     activation = QRS_ONSET_MS + ventricles.spread_from(origin)
-    sinus = ventricles.currents_ma(
-        QRS_ONSET_MS + ventricles.spread_in_sinus_rhythm(), time_ms, _SINUS_SHORTENING
-    )
+    in_sinus = QRS_ONSET_MS + ventricles.spread_in_sinus_rhythm()
+    sinus = ventricles.currents_ma(in_sinus, usual_recovery_ms(in_sinus, _SINUS_SHORTENING), time_ms)
     poles_mm, atrial = _atrial_sources(time_ms)
-    currents = np.block([[sinus, ventricles.currents_ma(activation, time_ms)], [atrial, 0 * atrial]])
+    currents = np.block(
+        [
+            [sinus, ventricles.currents_ma(activation, usual_recovery_ms(activation), time_ms)],
+            [atrial, 0 * atrial],
+        ]
+    )
     electrodes_mm, sources_mm = generated_vest(torso).positions_mm, np.vstack([ventricles.cells_mm, poles_mm])
     signals = skin_potentials(
         torso, electrodes_mm, sources_mm, currents, progress.part(0.6, 1, "Simulating the beats")

@@ -13,7 +13,7 @@ from ecgi_core.model.results import Truth
 from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Surface
 from ecgi_core.simulate.conductor import skin_potentials
-from ecgi_core.simulate.ventricles import CELL_MM, generated_ventricles
+from ecgi_core.simulate.ventricles import CELL_MM, generated_ventricles, usual_recovery_ms
 
 LV_ANTERIOR = (26.0, 36.0, 2.0)
 """A pacing site, in mm from the heart's centre: lateral, anterior, toward the apex."""
@@ -22,6 +22,8 @@ _LATENCY_MS = 6.0
 _DURATION_MS = 600
 _SPIKE_MV = 0.9
 _NOISE_MV = 0.006
+# Action potentials are shorter at the apex, so recovery is not just a copy of activation.
+_APEX_GRADIENT_MS_MM = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,9 @@ def paced_beat(site: tuple[float, float, float] = LV_ANTERIOR, progress: Progres
     progress.report(0.5, "Simulating the beat")
     time_ms = np.arange(float(_DURATION_MS))
     activation = STIMULUS_MS + _LATENCY_MS + ventricles.spread_from(origin)
-    currents = ventricles.currents_ma(activation, time_ms)
+    to_apex = (ventricles.cells_mm - HEART_AXES.centre_mm) @ HEART_AXES.to_apex
+    recovery = usual_recovery_ms(activation) - _APEX_GRADIENT_MS_MM * to_apex
+    currents = ventricles.currents_ma(activation, recovery, time_ms)
     signals = skin_potentials(
         torso,
         electrodes.positions_mm,
@@ -68,7 +72,7 @@ def paced_beat(site: tuple[float, float, float] = LV_ANTERIOR, progress: Progres
     )
     signals += np.random.default_rng(0).normal(0, _NOISE_MV, signals.shape) - signals.mean(axis=0)
 
-    truth = Truth("paced", origin, on_the_epicardium(activation))
+    truth = Truth("paced", origin, on_the_epicardium(activation), recovery_ms=on_the_epicardium(recovery))
     return Simulation(Recording(electrodes.names, 1000.0, signals), torso, heart, electrodes, truth)
 
 

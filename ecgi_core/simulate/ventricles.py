@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
-from scipy.special import expit
+from scipy.special import ndtr
 
 from ecgi_core.anatomy.generated import HEART_AXES, heart_field, muscle_field
 from ecgi_core.model.arrays import Floats
@@ -20,13 +20,31 @@ _PURKINJE_SPEED_MM_MS, _ACROSS_WALL_MM_MS = 1.3, 0.27
 _FIRST_SITES = ((-13, 0, 5), (10, 27, -5), (8, -24, 15), (-28, 5, 30))
 _FIRST_DELAYS_MS = (0, 6, 6, 12)
 _AMPLITUDE_MV = 100.0
-_UPSTROKE_MS = 1.5
-_REPOLARISATION_MS = 22.0
+_UPSTROKE_MS = 2.6
+_REPOLARISATION_MS = 30.0
+_PLATEAU_FALL = 0.12
 _LONGEST_ACTION_MS = 270.0
 # Muscle that is excited late recovers sooner, which narrows the T wave.
 _SHORTENING = 0.35
 # Gives a QRS of 1 to 3 mV on the chest.
 _INTRACELLULAR_S_M = 0.11
+
+
+def usual_recovery_ms(activation_ms: Floats, shortening: float = _SHORTENING) -> Floats:
+    recovery: Floats = activation_ms + _LONGEST_ACTION_MS - shortening * (activation_ms - activation_ms.min())
+    return recovery
+
+
+def action_potentials_mv(activation_ms: Floats, recovery_ms: Floats, time_ms: Floats) -> Floats:
+    """Cells × frames above rest: a sloping plateau and a fall that steepens, unlike the shape that is
+    fitted.
+    """
+    since, duration = time_ms - activation_ms[:, None], (recovery_ms - activation_ms)[:, None]
+    fall = np.exp(-np.exp(((since - duration) / _REPOLARISATION_MS).clip(max=5)))
+    action: Floats = (
+        _AMPLITUDE_MV * ndtr(since / _UPSTROKE_MS) * (1 - _PLATEAU_FALL * since / duration) * fall
+    )
+    return action
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,15 +79,11 @@ class Ventricles:
         ).min(axis=0)
         return first
 
-    def currents_ma(self, activation_ms: Floats, time_ms: Floats, shortening: float = _SHORTENING) -> Floats:
+    def currents_ma(self, activation_ms: Floats, recovery_ms: Floats, time_ms: Floats) -> Floats:
         """Cells × frames: what each cell's action potential drives into the tissue around it."""
-        since = time_ms - activation_ms[:, None]
-        duration = _LONGEST_ACTION_MS - shortening * (activation_ms - activation_ms.min())
-        action_mv = (
-            _AMPLITUDE_MV
-            * expit(since / _UPSTROKE_MS)
-            * expit((duration[:, None] - since) / _REPOLARISATION_MS)
-        )
+        return self.currents_of(action_potentials_mv(activation_ms, recovery_ms, time_ms))
+
+    def currents_of(self, action_mv: Floats) -> Floats:
         # S/m · mm · mV is a µA.
         currents: Floats = -1e-3 * _INTRACELLULAR_S_M * CELL_MM * (self.contacts @ action_mv)
         return currents

@@ -16,9 +16,11 @@ from numpy.typing import NDArray
 from ecgi_core.model.anatomy import Anatomy, Tape
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.notes import Bookmark, Comparison, Notes, Pin, TimeMark
 from ecgi_core.model.patient import Patient
-from ecgi_core.model.results import DipoleTrack, PotentialSettings, Settings, SurfacePotentials, Truth
+from ecgi_core.model.results import ActionPotentials, DipoleTrack, LCurve, Midplane, SurfaceResult, Truth
 from ecgi_core.model.scan import Scan
+from ecgi_core.model.settings import Settings, TikhonovSettings
 from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.study import Source, Study
@@ -36,14 +38,22 @@ _TYPES: dict[str, type[Any]] = {
     "axes": HeartAxes,
     "electrodes": Electrodes,
     "settings": Settings,
-    "potential-settings": PotentialSettings,
-    "surface-potentials": SurfacePotentials,
+    "tikhonov-settings": TikhonovSettings,
+    "surface-result": SurfaceResult,
+    "l-curve": LCurve,
+    "action-potentials": ActionPotentials,
+    "midplane": Midplane,
     "dipole-track": DipoleTrack,
     "truth": Truth,
     "patient": Patient,
     "scan": Scan,
     "anatomy": Anatomy,
     "tape": Tape,
+    "notes": Notes,
+    "pin": Pin,
+    "time-mark": TimeMark,
+    "comparison": Comparison,
+    "bookmark": Bookmark,
 }
 _TAGS = {kind: tag for tag, kind in _TYPES.items()}
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ecgi_core.io.atomic import replacing
 from ecgi_core.io.readers import naming
 from ecgi_core.model.errors import InputError
-from ecgi_core.model.results import SurfacePotentials
+from ecgi_core.model.results import SurfaceResult
 from ecgi_core.model.version import __version__
 from ecgi_core.study.codec import decode, encode
 from ecgi_core.study.inputs import FilePath
@@ -50,7 +50,10 @@ def save_study(study: Study, path: FilePath) -> None:
             return names[key]
 
         index = {"format": _FORMAT_NAME, "version": FORMAT_VERSION, "written_by": __version__}
-        archive.writestr(_INDEX, json.dumps({**index, "study": encode(study, store)}, indent=1))
+        # With no time stamp, which would date an anonymous copy.
+        archive.writestr(
+            zipfile.ZipInfo(_INDEX), json.dumps({**index, "study": encode(study, store)}, indent=1)
+        )
 
 
 def holds_study(path: Path) -> bool:
@@ -103,14 +106,14 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
 
     study: Study = decode(data, Study, load)
     if (study.heart is None) != (study.axes is None) or (
-        study.results and (study.missing_roles or not study.beat or not study.heart)
+        study.results and not (study.beat and study.torso and study.heart)
     ):
         raise ValueError("an input is missing")
     for result in study.results.values():
         if (
-            isinstance(result, SurfacePotentials)
+            isinstance(result, SurfaceResult)
             and study.heart
-            and len(result.potentials_mv) != len(study.heart.vertices_mm)
+            and len(result.values) != len(study.heart.vertices_mm)
         ):
             raise ValueError("a result does not fit the heart")
     return study

@@ -2,34 +2,104 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
+from ecgi_core.inverse.action_potential import fit_action_potentials
 from ecgi_core.inverse.dipole import fit_dipole
+from ecgi_core.inverse.layers import map_layer
+from ecgi_core.inverse.mfs import map_by_mfs
+from ecgi_core.inverse.midplane import frank_channels, frank_midplane, mapped_midplane
+from ecgi_core.inverse.potentials import map_potentials
 from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.seidel import map_by_seidel
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import PotentialSettings, Result, Settings
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result
+from ecgi_core.model.settings import Settings, TikhonovSettings
 from ecgi_core.model.signals import Span
 from ecgi_core.signals.vector import lead_system
 from ecgi_core.study.preparing import prepared
-from ecgi_core.study.study import ROLES, Study
-from ecgi_core.study.surface_maps import map_potentials
+from ecgi_core.study.study import DEFAULT_METHOD, ROLES, Study
+
+Runner = Callable[[Study, Any, Progress], Result]
 
 
 @dataclass(frozen=True)
 class Method:
     title: str
+    summary: str
     defaults: Settings
-    run: Callable[[Problem, Any, Progress], Result]
+    run: Runner
     """Takes settings of the type of `defaults`."""
-    fewest_leads: int
+    fewest_leads: int = 16
+    maps_surface: bool = True
 
 
+def _on_problem(solve: Callable[[Problem, Any, Progress], Result]) -> Runner:
+    return lambda study, settings, progress: solve(study.problem, settings, progress)
+
+
+def is_frank_record(study: Study) -> bool:
+    """Frank's electrodes, and too few others for a fit in the torso itself."""
+    return bool(study.beat and frank_channels(study.beat)) and len(study.leads[0]) < Method.fewest_leads
+
+
+def _midplane(study: Study, settings: Settings, progress: Progress) -> Midplane:
+    assert study.beat is not None
+    if study.torso and study.heart and is_frank_record(study):
+        tape = study.anatomy.tape
+        return frank_midplane(
+            study.beat, study.torso, study.heart, tape.height_mm if tape else None, settings.window
+        )
+    return mapped_midplane(study.problem, study.lead_names, settings.window, progress)
+
+
+_LAYER_DEFAULTS = TikhonovSettings(order=0, rule="discrepancy")
 METHODS = {
-    "potentials": Method("Heart-surface potentials", PotentialSettings(), map_potentials, fewest_leads=16),
-    "dipole": Method("Moving dipole", Settings(), fit_dipole, fewest_leads=7),
+    DEFAULT_METHOD: Method(
+        "Heart-surface potentials",
+        "Boundary elements with Tikhonov regularisation: the most accurate on measured data",
+        TikhonovSettings(),
+        _on_problem(map_potentials),
+    ),
+    "mfs": Method(
+        "Fundamental solutions",
+        "Potentials from point sources, with no boundary integrals",
+        TikhonovSettings(order=None),
+        _on_problem(map_by_mfs),
+    ),
+    "seidel": Method(
+        "Seidel iteration",
+        "Potentials by iterating from the interpolated torso map",
+        Settings(),
+        _on_problem(map_by_seidel),
+    ),
+    SINGLE_LAYER: Method(
+        "Single layer",
+        "The density of current that leaves the heart's surface",
+        _LAYER_DEFAULTS,
+        _on_problem(partial(map_layer, SINGLE_LAYER)),
+    ),
+    DOUBLE_LAYER: Method(
+        "Double layer",
+        "The density of dipoles on the heart's surface, which mirrors the membrane potential",
+        _LAYER_DEFAULTS,
+        _on_problem(partial(map_layer, DOUBLE_LAYER)),
+    ),
+    "action-potential": Method(
+        "Action-potential fit",
+        "Activation and recovery times fitted to the leads; for paced and ectopic beats",
+        Settings(),
+        _on_problem(fit_action_potentials),
+    ),
+    "dipole": Method(
+        "Moving dipole", "One dipole at each moment", Settings(), _on_problem(fit_dipole), 7, False
+    ),
+    "midplane": Method(
+        "Lesion midplane", "The plane of the ST segment's dipole", Settings(), _midplane, 7, False
+    ),
 }
-DEFAULT_METHOD = "potentials"
 
 
 def method_named(name: str) -> Method:
@@ -38,12 +108,23 @@ def method_named(name: str) -> Method:
     return METHODS[name]
 
 
+def shown_method(study: Study) -> str:
+    """The reader's choice; or else the potentials, unless the study holds or allows only another method."""
+    if study.notes.method in METHODS:
+        return str(study.notes.method)
+    if study.results and DEFAULT_METHOD not in study.results:
+        return next(iter(study.results))
+    return "midplane" if is_frank_record(study) else DEFAULT_METHOD
+
+
 def settings_of(study: Study, method: str) -> Settings:
     return study.settings.get(method, method_named(method).defaults)
 
 
 def with_settings(study: Study, method: str, settings: Settings) -> Study:
     """The study with a method's settings changed, and without its result if that outdates it."""
+    if settings == settings_of(study, method):
+        return study
     others = {name: kept for name, kept in study.settings.items() if name != method}
     own = {} if settings == method_named(method).defaults else {method: settings}
     return study.edited_to(replace(study, settings=others | own))
@@ -52,6 +133,8 @@ def with_settings(study: Study, method: str, settings: Settings) -> Study:
 def obstacle_to(study: Study, method: str) -> str | None:
     """Why the method cannot run on this study, or None if it can."""
     row = method_named(method)
+    if method == "midplane" and is_frank_record(study):
+        return None if study.torso else "The midplane needs the chest's width, depth and height (--chest)."
     if study.recording and (system := lead_system(study.recording.channels)):
         return (
             f"{system}. That is too little to map: this needs {row.fewest_leads} or more electrodes "
@@ -74,7 +157,7 @@ def solved(study: Study, method: str, progress: Progress = SILENT) -> Study:
     study = prepared(study, progress.part(0, 0.3))
     if obstacle := obstacle_to(study, method):
         raise InputError(obstacle)
-    result = METHODS[method].run(study.problem, settings_of(study, method), progress.part(0.3, 1))
+    result = METHODS[method].run(study, settings_of(study, method), progress.part(0.3, 1))
     progress.report(1.0)
     return replace(study, results={**study.results, method: result})
 
@@ -85,19 +168,27 @@ def reconstruct(
     *,
     window_ms: tuple[float, float] | None = None,
     order: int | None = None,
+    rule: str | None = None,
+    weight: float | None = None,
+    truncated: bool | None = None,
     progress: Progress = SILENT,
 ) -> Study:
     """A copy of the study with the method's result added.
 
-    `window_ms` (start, and stop excluded) limits the reconstruction and the search for activation.
-    `order` is Tikhonov's: 0, 1 or 2. What is not given takes its default.
+    `window_ms` (start, and stop excluded) limits the reconstruction and the search for activation. The other
+    keywords set the regularisation: see docs/command-line.md. What is not given takes its default.
     """
-    settings = replace(method_named(method).defaults, window=None if window_ms is None else Span(*window_ms))
-    if order is not None:
-        if not isinstance(settings, PotentialSettings):
-            raise InputError(f"The method “{method}” has no order.")
-        settings = replace(settings, order=order)
-    study = with_settings(study, method, settings)
+    defaults = method_named(method).defaults
+    choices: dict[str, Any] = {"order": order, "rule": rule, "weight": weight, "truncated": truncated}
+    given = {name: value for name, value in choices.items() if value is not None}
+    for name in given:
+        if not isinstance(defaults, TikhonovSettings) or (name == "order" and defaults.order is None):
+            raise InputError(f"The method “{method}” has no {name.replace('truncated', 'truncation')}.")
+    if rule and weight is not None:
+        raise InputError("Give either a weight, or a rule that chooses one.")
+    study = with_settings(
+        study, method, replace(defaults, window=None if window_ms is None else Span(*window_ms), **given)
+    )
     # Always afresh: a stored result may come from an earlier release.
     others = {name: result for name, result in study.results.items() if name != method}
     return solved(replace(study, results=others), method, progress)

@@ -38,10 +38,15 @@ def _channel_positions(study: Study) -> Floats | None:
 
 
 def on_another_beat(study: Study) -> Study:
-    """Without what was set on the old beat's clock: its boundaries and the methods' windows."""
+    """Without what was set on the old beat's clock: its boundaries, the methods' windows and the marks."""
     settings = {method: replace(kept, window=None) for method, kept in study.settings.items()}
     return replace(
-        study, preparation=replace(study.preparation, waves=None), settings=settings, beat=None, results={}
+        study,
+        preparation=replace(study.preparation, waves=None),
+        settings=settings,
+        notes=replace(study.notes, marks=()),
+        beat=None,
+        results={},
     )
 
 

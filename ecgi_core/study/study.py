@@ -14,11 +14,15 @@ from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.names import name_key
-from ecgi_core.model.results import Result, Settings, Truth
+from ecgi_core.model.notes import Notes
+from ecgi_core.model.patient import Patient
+from ecgi_core.model.results import Result, Truth
 from ecgi_core.model.scan import Scan
+from ecgi_core.model.settings import Settings
 from ecgi_core.model.signals import Beat, Preparation, Recording
 from ecgi_core.model.surface import Surface
 
+DEFAULT_METHOD = "potentials"
 _USUAL_LEVEL = 0.54
 """Of the heart, as a share of a torso's height."""
 ROLES = {"ecg": "an ECG", "torso": "a torso", "electrodes": "electrode positions"}
@@ -54,6 +58,15 @@ class Study:
     settings: Mapping[str, Settings] = field(default_factory=dict)
     results: Mapping[str, Result] = field(default_factory=dict)
     truth: Truth | None = None
+    notes: Notes = field(default_factory=Notes)
+
+    @property
+    def patient(self) -> Patient:
+        if self.notes.patient is not None:
+            return self.notes.patient
+        return next(
+            (each.patient for each in (self.recording, self.scan) if each and str(each.patient)), Patient()
+        )
 
     @property
     def is_simulated(self) -> bool:
@@ -99,6 +112,11 @@ class Study:
         return [at for at, _ in pairs], [channel for _, channel in pairs]
 
     @property
+    def lead_names(self) -> tuple[str, ...]:
+        """Of the electrodes in `leads`."""
+        return tuple(self.electrodes.names[at] for at in self.leads[0]) if self.electrodes else ()
+
+    @property
     def chart(self) -> Chart:
         """The torso unrolled about the heart's level: its own if it was imaged, or else the usual one."""
         if self.torso is None:
@@ -115,7 +133,8 @@ class Study:
         electrodes, channels = self.leads
         mixing = nearest_on(self.torso, self.electrodes.positions_mm[electrodes]).mixing
         signals = self.beat.signals_mv[channels].astype(np.float64)
-        return Problem(self.torso, self.heart, mixing, signals, self.beat.time_ms, self.beat.waves)
+        noise_mv = self.beat.noise_uv and self.beat.noise_uv / 1000
+        return Problem(self.torso, self.heart, mixing, signals, self.beat.time_ms, self.beat.waves, noise_mv)
 
     def _inputs_of(self, method: str) -> tuple[object, ...]:
         inputs = (self.beat, self.torso, self.heart, self.electrodes)

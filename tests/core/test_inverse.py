@@ -13,7 +13,7 @@ from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import WEIGHT_LIMITS, Tikhonov
 from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.results import Settings
+from ecgi_core.model.settings import Settings, TikhonovSettings
 from ecgi_core.model.signals import Span, Waves
 from ecgi_core.model.surface import Surface
 from tests.closed_forms import dipole_in_sphere
@@ -45,7 +45,8 @@ def test_the_weight_follows_the_noise_and_cannot_collapse():
     ]
     noise = np.random.default_rng(2).normal(size=(42, 30)) * clean.std()
     weights = [
-        tikhonov.automatic_weight((leads := clean + level * noise) - leads.mean(axis=0)) for level in (0, 0.3)
+        tikhonov.weight_for((leads := clean + level * noise) - leads.mean(axis=0), TikhonovSettings(), 0)
+        for level in (0, 0.3)
     ]
     assert WEIGHT_LIMITS[1][0] <= weights[0] < weights[1] / 2
 
@@ -79,7 +80,7 @@ def test_the_example_is_reconstructed_close_to_its_truth(solved_example):
 def assert_same_maps(study, original, rotation=None):
     study = ecgi_core.reconstruct(ecgi_core.reconstruct(study), "dipole")
     ours, theirs = (each.results["potentials"] for each in (study, original))
-    np.testing.assert_allclose(ours.potentials_mv, theirs.potentials_mv, atol=2e-3)
+    np.testing.assert_allclose(ours.values, theirs.values, atol=2e-3)
     np.testing.assert_allclose(ours.activation_ms, theirs.activation_ms, atol=0.01)
     moments = original.results["dipole"].moment_ma_mm
     np.testing.assert_allclose(

@@ -4,7 +4,7 @@ import json
 import sys
 from argparse import Namespace
 from collections import Counter
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +16,12 @@ from ecgi_core.model.errors import counted, listed
 from ecgi_core.signals.listing import list_beats
 from ecgi_core.study.describe import describe
 from ecgi_core.study.file import holds_study
+from ecgi_core.study.methods import solved
 from ecgi_core.study.preparing import checked_preparation
+from ecgi_core.study.reading import with_notes
 from ecgi_core.study.scans import segment_to_files
 from ecgi_viewer.panels.findings import beat_findings, method_findings, study_notes
+from ecgi_viewer.report.options import ExportOptions
 
 _CLEANING = ("mains_hz", "low_pass_hz", "baseline", "bad_channels", "good_channels")
 _GEOMETRY = (
@@ -151,7 +154,7 @@ def reconstruct(arguments: Namespace) -> None:
         ecgi_core.open_study(arguments.study),
         arguments.method,
         window_ms=arguments.window,
-        order=arguments.order,
+        **_given(arguments, ("order", "rule", "weight", "truncated")),
         progress=_progress(),
     )
     ecgi_core.save_study(study, arguments.study)
@@ -163,17 +166,54 @@ def reconstruct(arguments: Namespace) -> None:
         print(f"{label}: {value}")
 
 
-def export(arguments: Namespace) -> None:
-    study = ecgi_core.open_study(arguments.study)
-    if arguments.out.is_file() and arguments.out.name in {
-        source.file_name for source in study.sources.values()
-    }:
+def _open_for(arguments: Namespace) -> Study:
+    """The study, once it is clear that writing OUT loses neither it nor an input."""
+    study, out = ecgi_core.open_study(arguments.study), arguments.out
+    if out.is_file() and out.samefile(arguments.study):
+        raise InputError(f"{out} is the study itself, so it is not replaced. Choose another name.")
+    if out.is_file() and out.name in {source.file_name for source in study.sources.values()}:
         raise InputError(
-            f"{arguments.out} has the name of one of the study's inputs, so it is not replaced. "
-            "Choose another name."
+            f"{out} has the name of one of the study's inputs, so it is not replaced. Choose another name."
         )
-    ecgi_core.export_result(study, arguments.out, arguments.method)
+    return study
+
+
+def export(arguments: Namespace) -> None:
+    ecgi_core.export_result(_open_for(arguments), arguments.out, arguments.method, points_mm=arguments.point)
     say(f"Wrote {arguments.out}")
+
+
+def report(arguments: Namespace) -> None:
+    from ecgi_viewer.report import export as files
+    from ecgi_viewer.report.snapshot import Snapshot
+
+    files.suffix_of(arguments.out)
+    study, progress = _open_for(arguments), _progress()
+    if arguments.method:
+        study = with_notes(
+            solved(study, arguments.method, progress), method=arguments.method, comparison=None
+        )
+    if arguments.note is not None:
+        study = with_notes(study, text=arguments.note)
+    snapshot = Snapshot.usual(study, progress.part(0, 0.6))
+    if arguments.at is not None and (beat := snapshot.study.beat):
+        if not 0 <= arguments.at <= beat.time_ms[-1]:
+            raise InputError(
+                f"The beat runs from 0 to {beat.time_ms[-1]:g} ms, and {arguments.at:g} is outside it."
+            )
+        snapshot = replace(snapshot, cursor_ms=arguments.at)
+    _application = files.start_without_window()
+    files.export(
+        snapshot,
+        arguments.out,
+        ExportOptions(arguments.paper, arguments.dpi, arguments.anonymous),
+        progress.part(0.6, 1),
+    )
+    say(f"Wrote {arguments.out}")
+
+
+def anonymise(arguments: Namespace) -> None:
+    _save_new(ecgi_core.anonymised(_open_for(arguments)), arguments.out)
 
 
 def window(words: list[str]) -> int:

@@ -11,9 +11,12 @@ from typing import NoReturn
 from ecgi_core import EcgiError, __version__
 from ecgi_core.io.reading import ORIENTATIONS
 from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES
+from ecgi_core.model.settings import RULES
 from ecgi_core.study.examples import DEFAULT_SCENARIO, SCENARIOS
-from ecgi_core.study.methods import DEFAULT_METHOD, METHODS
+from ecgi_core.study.methods import METHODS
+from ecgi_core.study.study import DEFAULT_METHOD
 from ecgi_viewer.cli import commands
+from ecgi_viewer.report.options import DPI_RANGE, PAPERS_MM, ExportOptions
 
 BAD_INPUT = 2
 _INTERRUPTED = 130
@@ -73,6 +76,25 @@ def _measures(text: str) -> list[float]:
         return [float(measure) for measure in text.split(",")]
     except ValueError:
         raise argparse.ArgumentTypeError(f"“{text}” is not W,D,H in mm, such as 330,220,440") from None
+
+
+def _point(text: str) -> list[float]:
+    try:
+        x, y, z = map(float, text.split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"“{text}” is not X,Y,Z in mm, such as 0,40,10") from None
+    return [x, y, z]
+
+
+def _paper(text: str) -> str:
+    return text.capitalize()
+
+
+def _dpi(text: str) -> int:
+    low, high = DPI_RANGE
+    if not (text.isdecimal() and low <= int(text) <= high):
+        raise argparse.ArgumentTypeError(f"“{text}” is not a whole number from {low} to {high}")
+    return int(text)
 
 
 def _add_anatomy_options(parser: argparse.ArgumentParser) -> None:
@@ -162,12 +184,50 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     reconstruct.add_argument("study", type=Path, metavar="STUDY")
     reconstruct.add_argument("--method", choices=METHODS, default=DEFAULT_METHOD)
     reconstruct.add_argument("--window", type=_window, metavar="START:STOP", help="in ms, STOP excluded")
-    reconstruct.add_argument("--order", type=int, choices=(0, 1, 2), help="Tikhonov's order (default 1)")
+    reconstruct.add_argument("--order", type=int, choices=(0, 1, 2), help="Tikhonov's order")
+    reconstruct.add_argument("--rule", choices=RULES, help="how the weight is chosen")
+    reconstruct.add_argument(
+        "--weight", type=float, metavar="SHARE", help="of the largest singular value, such as 0.01"
+    )
+    reconstruct.add_argument(
+        "--truncated", action="store_true", default=None, help="truncated SVD in place of damping"
+    )
 
     export = command("export", "write a result as .npz, .mat, .vtp or .csv")
     export.add_argument("study", type=Path, metavar="STUDY")
     export.add_argument("out", type=Path, metavar="OUT")
     export.add_argument("--method", choices=METHODS)
+    export.add_argument(
+        "--point",
+        type=_point,
+        action="append",
+        default=[],
+        metavar="X,Y,Z",
+        help="add a virtual lead at this place, in mm; write --point=-5,40,0 for a negative x",
+    )
+
+    report = command(
+        "report",
+        "write the report as .pdf; its first page as .png, .svg or .dcm; or an animation as .gif or .ogv",
+    )
+    report.add_argument("study", type=Path, metavar="STUDY")
+    report.add_argument("out", type=Path, metavar="OUT")
+    report.add_argument("--method", choices=METHODS, help="in place of the one that the study shows")
+    report.add_argument(
+        "--at", type=float, metavar="MS", help="the moment shown (default: the QRS's strongest)"
+    )
+    report.add_argument("--note", metavar="TEXT", help="in place of the study's own")
+    report.add_argument("--paper", type=_paper, choices=PAPERS_MM, default=ExportOptions.paper)
+    report.add_argument("--dpi", type=_dpi, default=ExportOptions.dpi, help="of pictures (default: 300)")
+    report.add_argument(
+        "--anonymous", action="store_true", help="leave out names, identifiers, dates and files"
+    )
+
+    anonymise = command(
+        "anonymise", "write a copy of a study without names, identifiers, dates or file names"
+    )
+    anonymise.add_argument("study", type=Path, metavar="STUDY")
+    anonymise.add_argument("out", type=Path, metavar="OUT")
     return parser, list(subparsers.choices)
 
 

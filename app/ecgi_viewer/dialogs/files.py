@@ -1,6 +1,6 @@
 """Choosing files."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -50,14 +50,18 @@ def choose_folder(parent: QWidget, title: str, chosen: Callable[[list[Path]], No
 
 
 def choose_to_save(
-    parent: QWidget, title: str, kind: str, suggestion: str, chosen: Callable[[Path], None]
+    parent: QWidget, title: str, kinds: Mapping[str, str], stem: str, chosen: Callable[[Path], None]
 ) -> None:
-    """`suggestion` is a file name, whose suffix is the kind's."""
-    suffix = Path(suggestion).suffix
+    """`kinds` gives each suffix its label."""
+    suffixes = {name_filter(label, [suffix]): suffix for suffix, label in kinds.items()}
 
     def with_suffix(paths: list[Path]) -> None:
         # Qt takes the end of "Smith 12.03.2024" for a suffix, and adds none.
-        path = paths[0] if paths[0].suffix.lower() == suffix else paths[0].with_name(paths[0].name + suffix)
+        path = (
+            paths[0]
+            if paths[0].suffix.lower() in kinds
+            else paths[0].with_name(f"{paths[0].name}.{dialog.defaultSuffix()}")
+        )
         if path != paths[0] and path.exists():
             show_error(
                 parent, InputError(f"{path.name} exists already. To replace it, choose it by its full name.")
@@ -65,8 +69,9 @@ def choose_to_save(
         else:
             chosen(path)
 
-    dialog = _dialog(parent, title, [name_filter(kind, [suffix])], with_suffix)
+    dialog = _dialog(parent, title, list(suffixes), with_suffix)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setDefaultSuffix(suffix[1:])
-    dialog.selectFile(suggestion)
+    dialog.setDefaultSuffix(next(iter(kinds)))
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(suffixes[name]))
+    dialog.selectFile(stem + next(iter(kinds)))
     dialog.open()

@@ -1,20 +1,13 @@
 """The one time cursor that drives every view, and its playback."""
 
-import numpy as np
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
-from ecgi_core.model.signals import Beat
+from ecgi_core.model.signals import Beat, Span
+from ecgi_viewer.panels.frames import strongest_moment_ms
 
 _TICK_MS = 30
-BEAT_MS_PER_SECOND = 50.0
-
-
-def strongest_moment_ms(beat: Beat) -> float:
-    """When, within the QRS, the leads differ most."""
-    frames = beat.waves.qrs.frames(beat.time_ms)
-    usable = beat.usable_mv[:, frames]
-    spread = usable.std(axis=0) if len(usable) > 2 else np.abs(usable).max(axis=0)
-    return float(beat.time_ms[frames][spread.argmax()])
+SPEEDS = {"1/50 speed": 0.02, "1/20 speed": 0.05, "1/10 speed": 0.1, "1/4 speed": 0.25, "Real time": 1.0}
+LOOPS = {"Loop the beat": "beat", "Loop the QRS": "QRS", "Loop the T": "T", "Play once": None}
 
 
 class Cursor(QObject):
@@ -25,6 +18,8 @@ class Cursor(QObject):
         super().__init__(parent)
         self.beat: Beat | None = None
         self.time_ms = 0.0
+        self.speed = SPEEDS["1/20 speed"]
+        self.loop: str | None = "beat"
         self._played_ms = 0.0
         self._clock = QElapsedTimer()
         self._timer = QTimer(self, interval=_TICK_MS)
@@ -33,6 +28,11 @@ class Cursor(QObject):
     @property
     def is_playing(self) -> bool:
         return self._timer.isActive()
+
+    @property
+    def played_span(self) -> Span:
+        assert self.beat is not None
+        return self.beat.waves.named().get(self.loop or "", Span(0, self.beat.duration_ms))
 
     def follow(self, beat: Beat | None) -> None:
         """Start at a new beat's strongest moment; stay put through a change of filter."""
@@ -64,7 +64,12 @@ class Cursor(QObject):
 
     def play(self, playing: bool) -> None:
         if playing and self.beat:
-            self._played_ms = self.time_ms
+            span = self.played_span
+            self._played_ms = (
+                self.time_ms
+                if span.start_ms <= self.time_ms < span.stop_ms - 2000 / self.beat.rate_hz
+                else span.start_ms
+            )
             self._clock.start()
             self._timer.start()
         else:
@@ -73,7 +78,9 @@ class Cursor(QObject):
 
     def _advance(self) -> None:
         # By the clock, so that a slow screen drops frames and keeps the speed.
-        if self.beat:
-            self.move_to(
-                (self._played_ms + self._clock.restart() * BEAT_MS_PER_SECOND / 1000) % self.beat.duration_ms
-            )
+        span, time_ms = self.played_span, self._played_ms + self._clock.restart() * self.speed
+        if self.loop:
+            time_ms = span.start_ms + (time_ms - span.start_ms) % span.duration_ms
+        elif time_ms >= span.stop_ms:
+            self.play(False)
+        self.move_to(time_ms)

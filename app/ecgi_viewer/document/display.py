@@ -1,6 +1,7 @@
-"""What the views share besides the study: cameras, colour scales and the theme."""
+"""What the views share besides the study: cameras, colour scales, the theme and how to export."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +9,20 @@ from PySide6.QtCore import QObject, Signal
 
 from ecgi_viewer.drawing.theme import LIGHT, Theme
 from ecgi_viewer.panels.camera import Camera
+from ecgi_viewer.panels.catalogue import USUAL_VIEWS
 from ecgi_viewer.panels.look import Look
+from ecgi_viewer.report.options import ExportOptions
+
+SLOTS = USUAL_VIEWS
+"""The Review page's panes, named after what they usually show."""
 
 
 class Display(QObject):
     cameras_changed = Signal()
     look_changed = Signal()
     theme_changed = Signal()
+    views_changed = Signal()
+    export_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -22,6 +30,16 @@ class Display(QObject):
         self.theme = LIGHT
         self.cameras: defaultdict[str, Camera] = defaultdict(Camera)
         self.linked = True
+        self.views = dict(zip(SLOTS, USUAL_VIEWS, strict=True))
+        self.export = ExportOptions()
+
+    def show_views(self, views: Sequence[str]) -> None:
+        self.views = dict(zip(SLOTS, views, strict=True))
+        self.views_changed.emit()
+
+    def change_export(self, **changes: Any) -> None:
+        self.export = replace(self.export, **changes)
+        self.export_changed.emit()
 
     def change_look(self, **changes: Any) -> None:
         self.look = replace(self.look, **changes)
@@ -32,10 +50,14 @@ class Display(QObject):
         self.theme_changed.emit()
 
     def move_camera(self, view: str, camera: Camera) -> None:
-        """Linked cameras turn together; each keeps its own zoom."""
+        """Linked cameras turn together. Each keeps its own zoom, unless they show the same map."""
         if self.linked:
             for other in self.cameras:
-                self.cameras[other] = self.cameras[other].facing_like(camera)
+                is_twin = (
+                    self.views.get(other, other).partition(":")[0]
+                    == self.views.get(view, view).partition(":")[0]
+                )
+                self.cameras[other] = camera if is_twin else self.cameras[other].facing_like(camera)
         self.cameras[view] = camera
         self.cameras_changed.emit()
 

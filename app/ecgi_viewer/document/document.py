@@ -1,5 +1,6 @@
 """The open study. Its results follow its edits by themselves."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -29,6 +30,9 @@ class Document(QObject):
         """The latest finished review. It may be of an earlier edit: see `is_current`."""
         self.halt: str | None = None
         """Why no current review is on its way, if none is."""
+        self.wanted_views: tuple[str, ...] = ()
+        """Those on show, which each review then brings with it."""
+        self._is_adjusting = False
         self._reviewed: Step | None = None
         self._saved: Step | None = self.history.current
         self._reviewing: Job | None = None
@@ -48,13 +52,27 @@ class Document(QObject):
         return self._reviewed is self.history.current
 
     @property
+    def is_stale(self) -> bool:
+        """Out of date by more than the moment that an adjustment takes."""
+        return not (self.is_current or self._is_adjusting)
+
+    @property
     def is_modified(self) -> bool:
         return self._saved is not self.history.current
+
+    @property
+    def file_stem(self) -> str:
+        """Safe on any file system, in whatever script the title is."""
+        return (
+            self.path.stem
+            if self.path
+            else re.sub(r'[\x00-\x20<>:"/\\|?*.]+', "-", self.study.title)[:60].strip("-") or "study"
+        )
 
     def open(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
         self.history, self.path, self.is_open = History(study), path, True
         self._saved = None if modified else self.history.current
-        self.review = None
+        self.review, self.wanted_views = None, ()
         self._slow_edits.clear()
         self.opened.emit()
         self.refresh()
@@ -64,6 +82,16 @@ class Document(QObject):
         if study is not self.study:
             self.history.push(label, study)
             self.refresh()
+
+    def adjust(self, label: str, study: Study, gesture: object = None) -> None:
+        """An edit that the views follow at once, undimmed. Those that come faster than reviews pile up."""
+        if study is not self.study:
+            self._is_adjusting = not self.is_stale
+            self.history.push(label, study, gesture)
+            if self._reviewing:
+                self.changed.emit()
+            else:
+                self._review()
 
     def try_edit(self, label: str, change: Callable[[Study], Study]) -> bool:
         """For a change that takes no time. If it is refused, the user is told why."""
@@ -118,20 +146,28 @@ class Document(QObject):
         """Bring the review up to date with the study, in the background."""
         if self._reviewing:
             self._reviewing.abandon()
-        step, study = self.history.current, self.study
-        self.halt = None
+        self._is_adjusting = False
+        self._review()
+
+    def _review(self) -> None:
+        step, study, views, previous = self.history.current, self.study, self.wanted_views, self.review
+        self.halt = self._reviewing = None
 
         def show(review: Review) -> None:
             step.study, self.review, self._reviewed = review.study, review, step
-            self.changed.emit()
+            self._review()
 
         if not self.is_current:
             self._reviewing = self.jobs.start(
-                "Reconstructing", lambda progress: prepare_review(study, progress), show, self._halted
+                "Reconstructing",
+                lambda progress: prepare_review(study, progress, views, previous),
+                show,
+                self._halted,
             )
         self.changed.emit()
 
     def _halted(self, error: EcgiError) -> None:
+        self._reviewing, self._is_adjusting = None, False
         self.halt = "The reconstruction was cancelled." if isinstance(error, CancelledError) else str(error)
         self.jobs.report(error)
         self.changed.emit()

@@ -9,8 +9,10 @@ from scipy.spatial.transform import Rotation
 from ecgi_core.anatomy.sculpting import brushed, pulled
 from ecgi_core.anatomy.shapes import solid_centre
 from ecgi_core.model.arrays import Floats
+from ecgi_core.model.notes import IN_CHEST
 from ecgi_core.model.surface import Mesh
 from ecgi_core.study import anatomy_edits as edits
+from ecgi_core.study.reading import with_lateral_wall, with_pin_toggled
 from ecgi_viewer.document.document import Document
 
 WINDOWS_HU = {
@@ -32,6 +34,11 @@ class Tool(Enum):
     TURN = ("Turn", "Drag around the heart to turn it.")
     AXIS = ("Apex and valve", "Drag the apex (A) or the middle of the valve plane (V).")
     PLACE = ("Place anew", "Click the apex, then the middle of the valve plane, in any slices.")
+    LATERAL = (
+        "Left ventricle",
+        "Click the middle of the left ventricle's free wall: the walls are named from it.",
+    )
+    PROBE = ("Virtual lead", "Click between the heart and the skin; its signal shows on the Review page.")
 
 
 class HeartEditor(QObject):
@@ -86,6 +93,10 @@ class HeartEditor(QObject):
         """`across` is the axis that the slice cuts."""
         if self.tool is Tool.PLACE:
             self._place(point_mm)
+        elif self.tool is Tool.LATERAL:
+            self._document.try_edit("Naming the Walls", lambda study: with_lateral_wall(study, point_mm))
+        elif self.tool is Tool.PROBE:
+            self._document.try_edit("Pin", lambda study: with_pin_toggled(study, IN_CHEST, point_mm))
         elif (
             self.tool is not Tool.LOOK
             and (outline := self.outline)

@@ -11,6 +11,7 @@ _MOST_STEPS = 100
 class Step:
     label: str
     study: Study
+    gesture: object = None
 
 
 class History:
@@ -30,8 +31,10 @@ class History:
     def redo_label(self) -> str | None:
         return self._steps[self._at + 1].label if self._at + 1 < len(self._steps) else None
 
-    def push(self, label: str, study: Study) -> None:
-        self._steps = [*self._steps[: self._at + 1], Step(label, study)][-_MOST_STEPS:]
+    def push(self, label: str, study: Study, gesture: object = None) -> None:
+        """Edits in a row with the same `gesture`, such as those of one drag, make one step."""
+        goes_on = gesture is not None and gesture is self.current.gesture
+        self._steps = [*self._steps[: self._at + 1 - goes_on], Step(label, study, gesture)][-_MOST_STEPS:]
         self._at = len(self._steps) - 1
 
     def move(self, steps: int) -> None:

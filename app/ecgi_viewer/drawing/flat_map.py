@@ -1,4 +1,6 @@
-"""The flat projection, as filled bands and contour lines."""
+"""A surface laid flat, as filled bands and contour lines."""
+
+from dataclasses import dataclass
 
 import contourpy
 import numpy as np
@@ -6,51 +8,89 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
 from ecgi_core.model.arrays import Floats
-from ecgi_viewer.drawing.pens import CENTRE, colour, pen, polygon, set_font, write
+from ecgi_viewer.drawing.marks import paint_mark
+from ecgi_viewer.drawing.pens import CENTRE, LEFT, RIGHT, colour, pen, polygon, set_font, write
 from ecgi_viewer.drawing.theme import Theme
-from ecgi_viewer.panels.content import FlatMap, Mark
+from ecgi_viewer.panels.content import FlatMap
 from ecgi_viewer.panels.glyphs import INK
+from ecgi_viewer.panels.scales import NOT_MEASURED
 
-_LABEL_ROOM = 20
+_LABEL_ROOM, _TITLE_ROOM, _SIDE_ROOM = 18, 30, 56
+_SMALL_UNIT = 75
 
 
-def paint_flat_map(painter: QPainter, area: QRectF, flat: FlatMap, theme: Theme) -> None:
-    unit = max(1.0, min((area.width() - 16) / 4, (area.height() - 2 * _LABEL_ROOM) / 2))
-    centre = area.center()
+@dataclass(frozen=True, eq=False)
+class MapFrame:
+    """Where a flat map lies on the screen."""
 
-    def on_screen(xy: Floats) -> Floats:
-        placed: Floats = np.array([centre.x(), centre.y()]) + xy * [unit, -unit]
+    centre: Floats
+    unit: float
+
+    @classmethod
+    def within(cls, area: QRectF, picture: FlatMap) -> "MapFrame":
+        """One of several titled maps leaves out its labels, and their room."""
+        flat = picture.flat
+        side = (
+            _SIDE_ROOM
+            if any(at[1] == 0 for at, _ in flat.rim_labels)
+            else 16
+            if len(flat.rim_labels) > 2
+            else 6
+        )
+        room = (
+            area.adjusted(4, _TITLE_ROOM, -4, -4)
+            if picture.title
+            else area.adjusted(side, _LABEL_ROOM, -side, -_LABEL_ROOM)
+        )
+        unit = max(1.0, min(room.width() / flat.half_width, room.height()) / 2)
+        return cls(np.array([room.center().x(), room.center().y()]), unit)
+
+    def of(self, xy: Floats) -> Floats:
+        placed: Floats = self.centre + xy * [self.unit, -self.unit]
         return placed
 
-    outline = QPainterPath()
-    outline.addEllipse(centre, 2 * unit, unit)
-    _paint_bands(painter, on_screen(flat.grid_xy), flat)
+
+def paint_flat_map(painter: QPainter, area: QRectF, picture: FlatMap, theme: Theme) -> None:
+    frame, flat = MapFrame.within(area, picture), picture.flat
+    outline, is_small = polygon(frame.of(flat.outline)), frame.unit < _SMALL_UNIT
+    if np.isnan(picture.values).any():
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(QColor.fromRgbF(*NOT_MEASURED))
+        painter.drawPolygon(outline)
+    _paint_bands(painter, frame.of(flat.grid_xy), picture)
     painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.setPen(pen(INK, 1, 0.5, dashed=True))
+    for strokes in picture.strokes:
+        painter.setPen(pen(strokes.colour, (0.5 if is_small else 0.8) * strokes.width))
+        painter.drawLines([QLineF(*ends) for ends in frame.of(strokes.segments_xy).reshape(-1, 4).tolist()])
+    painter.setPen(pen(INK, 1, 0.5, dashed=flat.half_width > 1))
     for border in flat.borders:
-        painter.drawPolyline(polygon(on_screen(border)))
+        painter.drawPolyline(polygon(frame.of(border)))
     painter.setPen(pen(theme.muted, 1.5))
-    painter.drawPath(outline)
+    painter.drawPolyline(outline)
 
-    set_font(painter, 11)
-    write(painter, centre - QPointF(0, unit + 10), "Base", theme.text)
-    write(painter, centre + QPointF(0, unit + 10), "Apex", theme.text)
-    set_font(painter, 11 if unit > 90 else 9)
-    for spot, text in flat.labels:
-        _paint_label(painter, QPointF(*on_screen(spot)), text)
-    for mark in flat.marks:
-        _paint_mark(painter, QPointF(*on_screen(mark.xy)), mark)
+    if picture.title:
+        set_font(painter, 10)
+        write(
+            painter,
+            QPointF(*frame.of(np.array([0, 1]))) - QPointF(0, _TITLE_ROOM / 2),
+            picture.title,
+            theme.text,
+        )
+    else:
+        _paint_labels(painter, frame, picture, theme)
+    for mark in picture.marks:
+        paint_mark(painter, QPointF(*frame.of(mark.xy)), mark.symbol, mark.colour, 0.7 if is_small else 1)
 
 
-def _paint_bands(painter: QPainter, grid: Floats, flat: FlatMap) -> None:
+def _paint_bands(painter: QPainter, grid: Floats, picture: FlatMap) -> None:
     contours = contourpy.contour_generator(
-        grid[..., 0], grid[..., 1], flat.values, fill_type="ChunkCombinedOffset", line_type="Separate"
+        grid[..., 0], grid[..., 1], picture.values, fill_type="ChunkCombinedOffset", line_type="Separate"
     )
-    edges = [-np.inf, *flat.scale.levels[1:-1], np.inf]
+    edges = [-np.inf, *picture.scale.levels[1:-1], np.inf]
     painter.save()
     # Smoothed edges would leave seams between the bands; the contour lines cover the steps.
     painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-    for low, high, shade in zip(edges, edges[1:], flat.scale.colours, strict=False):
+    for low, high, shade in zip(edges, edges[1:], picture.scale.colours, strict=False):
         points, offsets = (part[0] for part in contours.filled(low, high))
         if points is not None and offsets is not None:
             band = QPainterPath()
@@ -58,29 +98,36 @@ def _paint_bands(painter: QPainter, grid: Floats, flat: FlatMap) -> None:
                 band.addPolygon(polygon(ring))
             painter.fillPath(band, QColor.fromRgbF(*shade))
     painter.restore()
-    for level in flat.scale.levels:
-        if level or flat.shows_zero:
-            painter.setPen(pen(INK, 0.8, 0.5) if level else pen(INK, 1.8))
+    for level in picture.scale.levels:
+        if level or picture.shows_zero:
+            painter.setPen(pen("#555b63", 0.7) if level else pen(INK, 1.8))
             for line in contours.lines(level):
                 painter.drawPolyline(polygon(np.asarray(line)))
 
 
-def _paint_label(painter: QPainter, at: QPointF, text: str) -> None:
-    box = painter.boundingRect(QRectF(at, at), CENTRE, text).adjusted(-3, -1, 3, 1)
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(colour("#ffffff", 0.5))
-    painter.drawRoundedRect(box, 4, 4)
-    write(painter, at, text, INK)
-
-
-def _paint_mark(painter: QPainter, at: QPointF, mark: Mark) -> None:
-    if mark.symbol == "origin":
-        painter.setPen(pen(INK, 1.4))
-        painter.setBrush(QColor("#ffffff"))
-        painter.drawEllipse(at, 5.5, 5.5)
-        return
-    strokes = [QPointF(5.5, 0), QPointF(0, 5.5)][: 2 if mark.symbol == "+" else 1]
-    for stroke_pen in (pen("#ffffff", 5), pen(INK, 2.4)):
-        painter.setPen(stroke_pen)
-        for stroke in strokes:
-            painter.drawLine(QLineF(at - stroke, at + stroke))
+def _paint_labels(painter: QPainter, frame: MapFrame, picture: FlatMap, theme: Theme) -> None:
+    set_font(painter, 10 if frame.unit < _SMALL_UNIT else 11)
+    for xy, text in picture.flat.rim_labels:
+        outward = QPointF(0, -10 * xy[1]) if xy[1] else QPointF(5 * xy[0], 0)
+        write(
+            painter,
+            QPointF(*frame.of(xy)) + outward,
+            text,
+            theme.text,
+            CENTRE if xy[1] else LEFT if xy[0] > 0 else RIGHT,
+        )
+    set_font(painter, 11 if frame.unit > 105 else 9 if frame.unit > 60 else 8)
+    # Only marks that stay put: a label that dodged the extremes would jump about during playback.
+    fixed = [QPointF(*frame.of(mark.xy)) for mark in picture.marks if mark.symbol not in ("+", "−", "dot")]
+    for xy, text in picture.flat.labels:
+        at = QPointF(*frame.of(xy))
+        box = painter.boundingRect(QRectF(at, at), CENTRE, text).adjusted(-3, -1, 3, 1)
+        if "\n" in text:
+            steps = (box.translated(0, rows * box.height()) for rows in (0, -0.9, 0.9, -1.6, 1.6))
+            box = next(
+                (each for each in steps if not any(map(each.adjusted(-14, -5, 5, 16).contains, fixed))), box
+            )
+            painter.setPen(Qt.PenStyle.NoPen)
+            painter.setBrush(colour("#ffffff", 0.55))
+            painter.drawRoundedRect(box, 4, 4)
+        write(painter, box.center(), text, INK)

@@ -29,6 +29,11 @@ def hairline(name: str, opacity: float = 1.0) -> QPen:
     return QPen(colour(name, opacity), 0)
 
 
+def resolution_of(painter: QPainter) -> float:
+    """Device pixels for each unit that is drawn in."""
+    return painter.combinedTransform().m11()
+
+
 def polygon(points: Floats) -> QPolygonF:
     """From N × 2, written straight into Qt's memory: a QPointF apiece would cost more than the drawing."""
     result = QPolygonF()
@@ -44,6 +49,10 @@ def set_font(painter: QPainter, pixels: int, *, bold: bool = False) -> None:
     font.setPixelSize(pixels)
     font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     painter.setFont(font)
+
+
+def elided(painter: QPainter, text: str, width: float) -> str:
+    return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
 
 
 def write(painter: QPainter, at: QPointF, text: str, ink: str, align: Qt.AlignmentFlag = CENTRE) -> None:

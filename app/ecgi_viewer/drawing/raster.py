@@ -7,12 +7,13 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 
 from ecgi_core.model.arrays import Floats, Indices, unit_vectors
-from ecgi_viewer.drawing.pens import pen
+from ecgi_viewer.drawing.marks import paint_tags
+from ecgi_viewer.drawing.pens import pen, resolution_of
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Scene, Solid
 from ecgi_viewer.panels.scales import rgb
 
-_OVERSAMPLING = 1.5
+_OVERSAMPLING, _FINE_ENOUGH = 1.5, 2.5
 _PIXELS_PER_BATCH = 500_000
 
 
@@ -37,8 +38,11 @@ class _Screen:
 
 
 def paint_scene(painter: QPainter, area: QRectF, scene: Scene, camera: Camera) -> None:
-    ratio = painter.device().devicePixelRatioF()
-    width, height = (max(1, round(side * ratio * _OVERSAMPLING)) for side in (area.width(), area.height()))
+    ratio = resolution_of(painter)
+    width, height = (
+        max(1, round(side * max(ratio, min(_OVERSAMPLING * ratio, _FINE_ENOUGH))))
+        for side in (area.width(), area.height())
+    )
     pixels_per_mm = camera.zoom * min(width, height) / (2 * scene.radius_mm)
     screen = _Screen(scene.focus_mm(camera), camera.basis, pixels_per_mm, width, height)
 
@@ -60,6 +64,7 @@ def paint_scene(painter: QPainter, area: QRectF, scene: Scene, camera: Camera) -
             ends = ends[..., :2] * (area.width() / width) + [area.left(), area.top()]
             painter.setPen(pen(shape.colour, 0.8 * shape.width))
             painter.drawLines([QLineF(*segment) for segment in ends.reshape(-1, 4).tolist()])
+    paint_tags(painter, area, scene, camera)
 
 
 def _paint_body(body: Solid | Painted, screen: _Screen, depth: Floats, pixels: Floats) -> None:

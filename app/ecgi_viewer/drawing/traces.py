@@ -9,7 +9,17 @@ from PySide6.QtGui import QPainter, QPen
 
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Beat, Span, Waves
-from ecgi_viewer.drawing.pens import LEFT, RIGHT, colour, hairline, pen, polygon, set_font, write
+from ecgi_viewer.drawing.pens import (
+    LEFT,
+    RIGHT,
+    colour,
+    hairline,
+    pen,
+    polygon,
+    resolution_of,
+    set_font,
+    write,
+)
 from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.content import WAVE_COLOURS
 from ecgi_viewer.panels.frames import beat_peak
@@ -91,8 +101,10 @@ def paint_overlaid(
     x = axis.x_of(0) + time_ms[frames] * (plot.width() / axis.span.duration_ms)
     painter.save()
     painter.setClipRect(plot)
-    opacity = min(0.9, 3.2 * painter.device().devicePixelRatioF() / math.sqrt(len(signals_mv)))
-    painter.setPen(ink or hairline(theme.trace, opacity))
+    resolution, opacity = resolution_of(painter), 3.2 / math.sqrt(len(signals_mv))
+    # On paper a hairline is too faint, and Qt writes a translucent line to a PDF at ten times the size.
+    fine = pen(theme.trace if len(signals_mv) < 20 else theme.muted, 0.3)
+    painter.setPen(ink or (fine if resolution > 2 else hairline(theme.trace, min(0.9, opacity * resolution))))
     for lead in signals_mv[:, frames]:
         painter.drawPolyline(polygon(np.column_stack([x, plot.center().y() - per_mv * np.nan_to_num(lead)])))
     painter.restore()

@@ -24,7 +24,7 @@ class AnatomyPage(QWidget):
         self.axial, self.coronal, self.sagittal = (
             SliceView(across, document, self.editor) for across in (2, 1, 0)
         )
-        self.surfaces = Pane("anatomy", "Surfaces", display, three_d=True)
+        self.surfaces = Pane("anatomy", "Surfaces", display)
         grid = QGridLayout()
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(6)

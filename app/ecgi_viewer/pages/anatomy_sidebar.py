@@ -15,19 +15,11 @@ from ecgi_core.study import anatomy_edits as edits
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import WINDOWS_HU, HeartEditor, Tool
+from ecgi_viewer.panels.findings import ORIGIN_WORDS
 from ecgi_viewer.views.controls import Choice, Number, Sidebar, button, form
 from ecgi_viewer.views.facts import Facts
 from ecgi_viewer.views.widgets import Fold, Item, column, holding, row, text_label
 
-_ORIGIN_WORDS = {
-    origins.MESH: "A mesh",
-    origins.SCAN: "From the scan",
-    origins.OUTLINE: "An imported outline",
-    origins.TAPE: "From the tape measure",
-    origins.SIGNALS: "Located from the signals",
-    origins.USUAL: "At the usual place",
-    origins.HAND: "Placed by hand",
-}
 _SCULPTING = (Tool.DRAG, Tool.PAINT, Tool.ERASE)
 _RESIZE_FACTOR = 1.04
 _is_sculptable = lru_cache(maxsize=2)(is_sculptable)
@@ -153,11 +145,11 @@ class AnatomySidebar(Sidebar):
             rows.append(
                 (
                     "Torso",
-                    _ORIGIN_WORDS[anatomy.torso_from]
+                    ORIGIN_WORDS[anatomy.torso_from]
                     + (f"; {unseen:.0%} unseen, estimated" if unseen else ""),
                 )
             )
-            rows.append(("Heart", _ORIGIN_WORDS[anatomy.heart_from] if study.heart else "Being located…"))
+            rows.append(("Heart", ORIGIN_WORDS[anatomy.heart_from] if study.heart else "Being located…"))
         notes = (
             [without_flags(note) for note in study.sources["scan"].notes] if "scan" in study.sources else []
         )

@@ -22,11 +22,10 @@ from ecgi_viewer.pages.electrodes_sidebar import ElectrodesSidebar
 from ecgi_viewer.pages.needs import needs_card
 from ecgi_viewer.panels.anatomy import ELECTRODE_COLOURS, electrode_states, electrodes_panel
 from ecgi_viewer.panels.content import Notice, Panel
-from ecgi_viewer.panels.isochrones import IsochronePanels
+from ecgi_viewer.panels.heart_views import live_panel
 from ecgi_viewer.views.electrode_pointer import ElectrodePointer
 from ecgi_viewer.views.electrode_table import ElectrodeTable
 from ecgi_viewer.views.pane import Pane
-from ecgi_viewer.views.scene_view import SceneView
 from ecgi_viewer.views.unrolled_view import UnrolledView
 from ecgi_viewer.views.widgets import Canvas, ElidedLabel, column, holding, row, text_label
 
@@ -37,17 +36,15 @@ class ElectrodesPage(QWidget):
         self._document, self._display, self._mapped = document, display, object()
         self.editor = ElectrodeEditor(document, self)
         self.sidebar = ElectrodesSidebar(self.editor, actions)
-        self.torso = Pane("electrodes", "Torso", display, three_d=True)
-        assert isinstance(self.torso.picture, SceneView)
-        self._scene_view = self.torso.picture
-        self._scene_view.pointer = ElectrodePointer(self.editor, self._seen_in_3d, self._skin_in_3d)
+        self.torso = Pane("electrodes", "Torso", display)
+        self.torso.pointer = ElectrodePointer(self.editor, self._seen_in_3d, self._skin_in_3d)
         self.unrolled, self.hint = UnrolledView(self.editor, display), ElidedLabel("muted", RIGHT)
         self.table, self.trace, self.trace_title = (
             ElectrodeTable(self.editor),
             Canvas(),
             text_label(role="title"),
         )
-        self.heart = Pane("live", "Isochrones, live", display, three_d=True)
+        self.heart = Pane("live", "Isochrones, live", display)
 
         heading = row(text_label("Unrolled", "title"), self.hint, margin=5)
         heading.setStretch(1, 1)
@@ -82,11 +79,11 @@ class ElectrodesPage(QWidget):
 
     def _seen_in_3d(self, points_mm: Floats) -> Floats:
         skin = nearest_on(self._document.study.chart.torso, points_mm)
-        facing = skin.mesh.area_vectors_mm2[skin.triangles] @ self._scene_view.camera.basis[2] > 0
-        return np.where(facing[:, None], self._scene_view.on_screen(points_mm), np.nan)
+        facing = skin.mesh.area_vectors_mm2[skin.triangles] @ self.torso.scene_view.camera.basis[2] > 0
+        return np.where(facing[:, None], self.torso.scene_view.on_screen(points_mm), np.nan)
 
     def _skin_in_3d(self, at: QPointF) -> Floats | None:
-        return first_hit(self._document.study.chart.torso, *self._scene_view.ray_at(at))
+        return first_hit(self._document.study.chart.torso, *self.torso.scene_view.ray_at(at))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_editor()
@@ -140,11 +137,7 @@ class ElectrodesPage(QWidget):
         if live and study.heart and live.fits(study):
             if (mapped := (live, positions.tobytes(), self._display.look)) != self._mapped:
                 self._mapped, found = mapped, live.isochrones(positions)
-                self.heart.show_panel(
-                    IsochronePanels(study.heart, found.activation_ms, found.origin_mm).at(
-                        np.nan, self._display.look
-                    )
-                )
+                self.heart.show_panel(live_panel(study.heart, found, self._display.look))
             return
         self._mapped = object()
         if live and not document.is_current and not document.halt:

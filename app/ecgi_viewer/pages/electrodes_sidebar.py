@@ -177,7 +177,7 @@ class ElectrodesSidebar(Sidebar):
         def start(path: Path) -> None:
             self._document.jobs.start("Saving", lambda _: write(path), lambda _: None, cancellable=False)
 
-        choose_to_save(self.window(), title, kind, suggestion, start)
+        choose_to_save(self.window(), title, {Path(suggestion).suffix: kind}, Path(suggestion).stem, start)
 
     def _show_study(self) -> None:
         study = self._document.study

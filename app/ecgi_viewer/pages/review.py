@@ -1,107 +1,183 @@
-"""The Review page: four views and the ECG strip on one cursor."""
+"""The Review page: four views, the ECG strip and the pinned signals on one cursor."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QPoint, Qt, Signal
-from PySide6.QtWidgets import QGridLayout, QMenu, QWidget
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
 from ecgi_viewer.actions import Actions
-from ecgi_viewer.document.cursor import Cursor
-from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.cursor import LOOPS, SPEEDS, Cursor
+from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.reader import Reader
 from ecgi_viewer.drawing.pens import CENTRE
 from ecgi_viewer.pages.review_sidebar import ReviewSidebar
 from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.content import RECONSTRUCT, Notice, Panel
-from ecgi_viewer.panels.review import VIEW_TITLES
+from ecgi_viewer.panels.catalogue import title_of
+from ecgi_viewer.panels.content import RECONSTRUCT, Notice, Panel, Scene, Sheet
+from ecgi_viewer.panels.review import PINNED
 from ecgi_viewer.views.beat_strip import BeatStrip
+from ecgi_viewer.views.controls import Choice
+from ecgi_viewer.views.flat_view import FlatView
 from ecgi_viewer.views.pane import Pane
-from ecgi_viewer.views.widgets import action_button, column, holding, row, text_label
+from ecgi_viewer.views.widgets import Veil, action_button, column, holding, row, text_label
 
 
 class ReviewPage(QWidget):
     remedy_requested = Signal(str)
 
-    def __init__(self, document: Document, cursor: Cursor, display: Display, actions: Actions) -> None:
+    def __init__(
+        self, document: Document, reader: Reader, cursor: Cursor, display: Display, actions: Actions
+    ) -> None:
         super().__init__()
         self._document, self._cursor, self._display, self._actions = document, cursor, display, actions
         self.enlarged: str | None = None
-        self.panes = {
-            view: Pane(view, title, display, three_d=view != "projection")
-            for view, title in VIEW_TITLES.items()
-        }
+        self.panes = {slot: Pane(slot, title_of(slot), display, self._chooser(slot)) for slot in SLOTS}
         self._grid = QGridLayout()
         self._grid.setSpacing(6)
         for index, pane in enumerate(self.panes.values()):
             self._grid.addWidget(pane, *divmod(index, 2))
+            pane.title.setToolTip("Double-click to enlarge this view, and again to see all four")
             pane.enlarge_requested.connect(self.toggle_enlarged)
             pane.remedy_requested.connect(self.remedy_requested)
+            pane.picked.connect(reader.pin)
             pane.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             pane.customContextMenuRequested.connect(self._show_pane_menu)
 
-        self.sidebar = ReviewSidebar(document, display)
-        self.strip = BeatStrip(cursor, display)
-        self.time = text_label(role="time")
-        self.time.setAlignment(CENTRE)
-        buttons = [
-            action_button(action, icon_only=True)
-            for action in (actions.to_start, actions.step_back, actions.play, actions.step_on, actions.to_end)
-        ]
-        transport = holding(column(None, self.time, row(None, *buttons, None, spacing=2), None))
-        transport.setFixedWidth(self.sidebar.width() - 4)
-        bottom = holding(row(transport, self.strip, margin=4), "card")
-        bottom.setFixedHeight(128)
+        self.sidebar = ReviewSidebar(document, reader, display, actions)
+        self.strip, self.pinned = BeatStrip(cursor, display), FlatView()
+        self.pinned.setAccessibleName("Pinned signals")
+        self.pinned.setToolTip("Drag a dot to correct that point's activation time. Scroll to zoom.")
+        self._pinned_veil = Veil(self.pinned)
+        for view in (self.pinned, *(pane.flat_view for pane in self.panes.values())):
+            view.mark_dragged.connect(reader.move_mark)
+            view.time_chosen.connect(cursor.move_to)
+            view.zoom_requested.connect(self.strip.zoom)
+        self.hint = text_label(role="muted", wrap=True)
+        self.hint.setAlignment(CENTRE)
+        self.hint.setFixedWidth(170)
+        self._signals = row(self._transport(), self.strip, self.pinned, self.hint, margin=4)
+        bottom = holding(self._signals, "card")
+        bottom.setFixedHeight(132)
 
         top = row(self.sidebar, self._grid)
         top.setStretch(1, 1)
         self.setLayout(column(top, bottom))
         self._lay_out()
-        document.changed.connect(self._show_study)
-        cursor.moved.connect(self._show_moment)
-        display.look_changed.connect(self._show_moment)
+        for signal in (
+            document.changed,
+            cursor.moved,
+            display.look_changed,
+            display.views_changed,
+            self.strip.zoomed,
+            display.theme_changed,
+        ):
+            signal.connect(self._show_moment)
 
-    def toggle_enlarged(self, view: str) -> None:
-        self.enlarged = None if self.enlarged == view else view
+    def _chooser(self, slot: str) -> QToolButton:
+        chooser = QToolButton()
+        chooser.setText("▾")
+        chooser.setProperty("role", "chooser")
+        chooser.setToolTip("Choose what this pane shows")
+        chooser.setAccessibleName("Choose the view")
+        chooser.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        chooser.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        chooser.setMenu(self._actions.view_menus[slot])
+        return chooser
+
+    def _transport(self) -> QWidget:
+        actions, cursor = self._actions, self._cursor
+        self.time = text_label(role="time")
+        self.time.setAlignment(CENTRE)
+        moves = (actions.to_start, actions.step_back, actions.play, actions.step_on, actions.to_end)
+        buttons = [action_button(action, icon_only=True) for action in moves]
+        self.speed, self.loop = Choice(SPEEDS, "How fast the beat plays"), Choice(LOOPS, "What is played")
+        self.speed.show_value(cursor.speed)
+        self.speed.activated.connect(lambda: setattr(cursor, "speed", self.speed.value()))
+        self.loop.activated.connect(lambda: setattr(cursor, "loop", self.loop.value()))
+        transport = holding(
+            column(
+                None,
+                self.time,
+                row(None, *buttons, None, spacing=2),
+                row(self.speed, self.loop, margin=3),
+                None,
+                spacing=3,
+            )
+        )
+        transport.setFixedWidth(self.sidebar.width() - 4)
+        return transport
+
+    def toggle_enlarged(self, slot: str) -> None:
+        self.enlarge(None if self.enlarged == slot else slot)
+
+    def enlarge(self, slot: str | None) -> None:
+        self.enlarged = slot
         self._lay_out()
         self._show_moment()
 
     def _lay_out(self) -> None:
-        shown = [view for view in self.panes if self.enlarged in (None, view)]
-        cells = [divmod(list(self.panes).index(view), 2) for view in shown]
-        for view, pane in self.panes.items():
-            pane.setVisible(view in shown)
+        shown = [slot for slot in SLOTS if self.enlarged in (None, slot)]
+        cells = [divmod(SLOTS.index(slot), 2) for slot in shown]
+        for slot, pane in self.panes.items():
+            pane.setVisible(slot in shown)
         for line in range(2):
             self._grid.setRowStretch(line, any(cell[0] == line for cell in cells))
             self._grid.setColumnStretch(line, any(cell[1] == line for cell in cells))
 
-    def _show_study(self) -> None:
-        self.strip.show_beat(self._document.beat)
+    def showEvent(self, event: QShowEvent) -> None:
         self._show_moment()
 
-    def _show_moment(self) -> None:
+    def _panel(self, view: str) -> Panel:
         document = self._document
+        if document.halt:
+            return Panel(Notice(document.halt, RECONSTRUCT), title=title_of(view))
+        if document.review is None:
+            return Panel(Notice("Reconstructing…"), title=title_of(view))
+        panel = document.review.panel(view, self._cursor.time_ms, self._display.look)
+        return (
+            replace(panel, picture=panel.picture.over(self.strip.axis.span))
+            if isinstance(panel.picture, Sheet)
+            else panel
+        )
+
+    def _show_moment(self) -> None:
+        if not self.isVisible():
+            return
+        document = self._document
+        if self.strip.beat is not document.beat:
+            self.strip.show_beat(document.beat)
         self.time.setText(f"{round(self._cursor.time_ms, 1):g} ms")
-        for view, pane in self.panes.items():
-            if self.enlarged not in (None, view):
-                continue
-            if document.halt:
-                pane.show_panel(Panel(Notice(document.halt, RECONSTRUCT)))
-            elif document.review is None:
-                pane.show_panel(Panel(Notice("Reconstructing…")))
-            else:
-                panel = document.review.panel(view, self._cursor.time_ms, self._display.look)
-                pane.show_panel(panel, stale=not document.is_current)
+        for slot, view in self._display.views.items():
+            if self.enlarged in (None, slot):
+                self.panes[slot].show_panel(self._panel(view), stale=document.is_stale)
+        signals = self._panel(PINNED).picture
+        self.pinned.setVisible(isinstance(signals, Sheet))
+        self._pinned_veil.setVisible(document.is_stale)
+        self.hint.setVisible(isinstance(signals, Notice) and bool(document.study.results))
+        if isinstance(signals, Notice):
+            self.hint.setText(signals.text)
+        elif isinstance(signals, Sheet):
+            self.pinned.show_picture(replace(signals, columns=len(signals.cells)), self._display.theme)
+            self._signals.setStretchFactor(self.strip, 4)
+            self._signals.setStretchFactor(self.pinned, 1 + 2 * len(signals.cells))
 
     def _show_pane_menu(self, at: QPoint) -> None:
-        pane = self.sender()
+        pane, actions = self.sender(), self._actions
         assert isinstance(pane, Pane)
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        menu.addActions([self._actions.enlarge[pane.view], self._actions.export_view[pane.view]])
-        if pane.view in self._display.cameras:
+        menu.addActions(actions.view_menus[pane.slot].actions())
+        menu.addSeparator()
+        menu.addActions(
+            [each[pane.slot] for each in (actions.enlarge, actions.export_view, actions.copy_view)]
+        )
+        if isinstance(pane.panel.picture, Scene):
             menu.addSeparator()
             for name, camera in STANDARD_ANGLES.items():
-                menu.addAction(name, partial(self._display.move_camera, pane.view, camera))
+                menu.addAction(name, partial(self._display.move_camera, pane.slot, camera))
         menu.popup(pane.mapToGlobal(at))
 
     def release(self) -> None:

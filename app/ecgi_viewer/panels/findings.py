@@ -5,13 +5,26 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core import Study
-from ecgi_core.maps.walls import place_name
+from ecgi_core.anatomy.rays import last_exits
+from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.maps.walls import aha_segment, left_right_delay_ms, place_name
+from ecgi_core.model import anatomy as origins
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import counted, listed
-from ecgi_core.model.results import DipoleTrack, SurfacePotentials
+from ecgi_core.model.results import DipoleTrack, Midplane, SurfaceResult
 from ecgi_core.model.signals import Beat, Waves
+from ecgi_core.study.reading import corrected_result, marked_times
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
+ORIGIN_WORDS = {
+    origins.MESH: "A mesh",
+    origins.SCAN: "From the scan",
+    origins.OUTLINE: "An imported outline",
+    origins.TAPE: "From the tape measure",
+    origins.SIGNALS: "Located from the signals",
+    origins.USUAL: "At the usual place",
+    origins.HAND: "Placed by hand",
+}
 ROLE_TITLES = {"ecg": "ECG", "scan": "Scan", "torso": "Torso", "heart": "Heart", "electrodes": "Electrodes"}
 
 
@@ -84,22 +97,94 @@ def _true_origin(study: Study) -> Floats | None:
 
 
 def method_findings(study: Study, method: str) -> Findings:
-    result = study.results.get(method)
+    if method not in study.results:
+        return Findings()
+    result = corrected_result(study, method)
     if isinstance(result, DipoleTrack):
         return Findings((("Dipole fit", f"{result.typical_fit:.1%}"),))
-    return _surface_findings(study, result) if result else Findings()
+    if isinstance(result, Midplane):
+        return _midplane_findings(study, result)
+    found = _surface_findings(study, result)
+    if edited := marked_times(study, method):
+        found += Findings(
+            warnings=(f"The isochrones were corrected by hand at {counted(len(edited), 'point')}.",)
+        )
+    return found
 
 
-def _surface_findings(study: Study, result: SurfacePotentials) -> Findings:
+def _place_rows(study: Study, label: str, point_mm: Floats) -> list[tuple[str, str]]:
+    assert study.axes is not None
+    place, segment = place_name(study.axes, point_mm), aha_segment(study.axes, point_mm)
+    rows = [(label, f"{place} (axes estimated)" if study.axes.estimated else place)]
+    if segment:
+        rows.append(
+            ("Segment", f"none: RV, beside AHA {segment}" if place.startswith("RV") else f"AHA {segment}")
+        )
+    return rows
+
+
+def _share(fit: float) -> str:
+    """Never rounded up to a perfect one."""
+    return f"{np.floor(1000 * max(fit, 0)) / 1000:.1%}"
+
+
+def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
     rows = (
         [("Window", str(result.searched))] if study.beat and result.searched != study.beat.waves.qrs else []
     )
-    if study.axes and np.isfinite(result.origin_mm).all():
-        place = place_name(study.axes, result.origin_mm)
-        rows.append(("Origin", f"{place} (axes estimated)" if study.axes.estimated else place))
+    if study.axes and study.heart and np.isfinite(result.origin_mm).all():
+        rows += _place_rows(study, "Origin", result.origin_mm)
         if (true_origin := _true_origin(study)) is not None:
             rows.append(("True site", f"{np.linalg.norm(result.origin_mm - true_origin):.0f} mm away"))
         first, last = round(np.nanmin(result.activation_ms)), round(np.nanmax(result.activation_ms))
         rows.append(("Activation", f"{last - first} ms, from {first} to {last}"))
-    rows.append(("Map fit", f"{np.floor(1000 * result.fit) / 1000:.1%}"))
+        if np.isfinite(delay := left_right_delay_ms(study.heart, study.axes, result.activation_ms)):
+            order = "after" if delay > 0 else "before"
+            rows.append(("LV to RV", f"LV {abs(delay):.0f} ms {order} RV" if round(delay) else "together"))
+    if result.action and np.isfinite(apd90 := result.action.apd90_ms).all():
+        rows.append(("APD90", f"{np.median(apd90):.0f} ms, from {apd90.min():.0f} to {apd90.max():.0f}"))
+    rows.append(("Map fit", _share(result.fit)))
     return Findings(tuple(rows), result.warnings)
+
+
+def _midplane_findings(study: Study, plane: Midplane) -> Findings:
+    largest = int(np.abs(plane.levels_mv).argmax())
+    rows = [
+        (
+            "ST shift",
+            f"{1000 * plane.levels_mv[largest]:+.0f} µV in {plane.leads[largest]}".replace(
+                "-", "−", 1 * (plane.levels_mv[largest] < 0)
+            ),
+        )
+    ]
+    if plane.is_located and study.heart and study.axes:
+        # The middle of the cap that the plane cuts off, on the line of the dipole where that meets the heart.
+        hull, centre = convex_hull(study.heart.vertices_mm), study.axes.centre_mm
+        reach_mm = float(last_exits(hull, plane.position_mm, plane.normal[None])[3][0])
+        rows += _place_rows(
+            study,
+            "Lesion side",
+            plane.position_mm + reach_mm * plane.normal if reach_mm else centre + plane.normal,
+        )
+        rows.append(("Plane", f"d = {plane.displacement_mm:+.0f} mm".replace("-", "−")))
+        rows.append(("ST dipole", f"{np.linalg.norm(plane.moment_ma_mm):.2f} mA·mm"))
+    rows += [
+        ("From", "the Frank-M leads" if plane.from_frank else "all leads, in the torso"),
+        ("ST fit", _share(plane.fit)),
+    ]
+    return Findings(tuple(rows), plane.warnings)
+
+
+def comparison_findings(study: Study, method: str, other: Study, other_method: str) -> Findings:
+    if method not in study.results or other_method not in other.results:
+        return Findings()
+    ours, theirs = corrected_result(study, method), corrected_result(other, other_method)
+    if not (isinstance(ours, SurfaceResult) and isinstance(theirs, SurfaceResult)):
+        return Findings()
+    both = np.isfinite(ours.activation_ms + theirs.activation_ms)
+    if both.sum() < 3 or not (np.ptp(ours.activation_ms[both]) and np.ptp(theirs.activation_ms[both])):
+        return Findings()
+    likeness = np.corrcoef(ours.activation_ms[both], theirs.activation_ms[both])[0, 1]
+    apart_mm = np.linalg.norm(ours.origin_mm - theirs.origin_mm)
+    words = f"origins {apart_mm:.0f} mm apart; isochrones correlate {likeness:.2f}"
+    return Findings((("The other", words.replace("-", "−")),))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Waves
+from ecgi_core.model.signals import Beat, Waves
 from ecgi_viewer.panels.content import Notice, Panel
 
 
@@ -27,6 +27,9 @@ def beat_peak(values: Floats, time_ms: Floats, waves: Waves) -> float:
     return float(peaks.max())
 
 
-def extremes_caption(values: Floats) -> str:
-    decimals = 1 if np.abs(values).max() >= 3 else 2
-    return f"max {values.max():+.{decimals}f}   min {values.min():+.{decimals}f} mV".replace("-", "−")
+def strongest_moment_ms(beat: Beat) -> float:
+    """When, within the QRS, the leads differ most."""
+    frames = beat.waves.qrs.frames(beat.time_ms)
+    usable = beat.usable_mv[:, frames]
+    spread = usable.std(axis=0) if len(usable) > 2 else np.abs(usable).max(axis=0)
+    return float(beat.time_ms[frames][spread.argmax()])

@@ -36,25 +36,34 @@ def _across(direction: Floats) -> Floats:
     return unit_vectors(np.array([level, np.cross(direction, level)]))
 
 
-def _circle(centre_mm: Floats, normal: Floats, radius_mm: float, points: int) -> Floats:
+def circle(centre_mm: Floats, normal: Floats, radius_mm: float, points: int) -> Floats:
     angles = np.linspace(0, 2 * np.pi, points, endpoint=False)
-    circle: Floats = centre_mm + radius_mm * np.column_stack([np.cos(angles), np.sin(angles)]) @ _across(
-        normal
-    )
-    return circle
+    ring: Floats = centre_mm + radius_mm * np.column_stack([np.cos(angles), np.sin(angles)]) @ _across(normal)
+    return ring
 
 
 def arrow(start_mm: Floats, vector_mm: Floats, radius_mm: float) -> Mesh:
     length = float(np.linalg.norm(vector_mm))
     head = min(6 * radius_mm, 0.6 * length)
     neck = start_mm + vector_mm * (1 - head / length)
-    shaft = np.vstack([_circle(end, vector_mm, radius_mm, 12) for end in (start_mm, neck)])
-    cone = np.vstack([_circle(neck, vector_mm, max(1.2 * radius_mm, head / 2.4), 16), start_mm + vector_mm])
+    shaft = np.vstack([circle(end, vector_mm, radius_mm, 12) for end in (start_mm, neck)])
+    cone = np.vstack([circle(neck, vector_mm, max(1.2 * radius_mm, head / 2.4), 16), start_mm + vector_mm])
     return joined(convex_hull(shaft), convex_hull(cone))
 
 
 def path_segments(points_mm: Floats) -> Floats:
     return np.stack([points_mm[:-1], points_mm[1:]], axis=1)
+
+
+def surface_arrows(mesh: Mesh, vertices: list[int], directions: Floats, length_mm: float) -> Floats:
+    """Segments of an arrow along the surface at each of these vertices."""
+    normals = mesh.vertex_normals[vertices]
+    along = unit_vectors(np.cross(np.cross(normals, directions[vertices]), normals)) * length_mm
+    tips = mesh.vertices_mm[vertices] + along / 2 + 0.1 * length_mm * normals
+    barbs = 0.22 * np.cross(normals, along)
+    return np.vstack(
+        [np.stack([tips, tips - back], axis=1) for back in (along, 0.4 * along + barbs, 0.4 * along - barbs)]
+    )
 
 
 def sign_segments(mesh: Mesh, vertex: int, size_mm: float, *, plus: bool) -> Floats:
@@ -69,7 +78,7 @@ def sign_segments(mesh: Mesh, vertex: int, size_mm: float, *, plus: bool) -> Flo
 
 def shows_zero_line(values: Floats, scale: ColourScale) -> bool:
     """Not in a flat baseline, where the zero line would only trace the noise."""
-    return bool(np.abs(values).max() > 0.25 * scale.step)
+    return bool(np.abs(np.nan_to_num(values)).max() > 0.25 * scale.step)
 
 
 def potential_lines(mesh: Mesh, values: Floats, scale: ColourScale, size_mm: float) -> dict[str, Shape]:
@@ -78,8 +87,8 @@ def potential_lines(mesh: Mesh, values: Floats, scale: ColourScale, size_mm: flo
         return {}
     extremes = np.vstack(
         [
-            sign_segments(mesh, int(values.argmax()), size_mm, plus=True),
-            sign_segments(mesh, int(values.argmin()), size_mm, plus=False),
+            sign_segments(mesh, int(np.nanargmax(values)), size_mm, plus=True),
+            sign_segments(mesh, int(np.nanargmin(values)), size_mm, plus=False),
         ]
     )
     return {

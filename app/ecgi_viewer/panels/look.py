@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from ecgi_viewer.panels.scales import ACTIVATION_PALETTES, ColourScale, potential_scale
+from ecgi_viewer.panels.scales import ACTIVATION_PALETTES
 
 
 class Range(Enum):
@@ -20,7 +20,3 @@ class Look:
     palette: str = next(iter(ACTIVATION_PALETTES))
     band_ms: float | None = None
     """None leaves it to the spread of the activation."""
-
-    def scale(self, beat_peak_mv: float, frame_peak_mv: float, manual_mv: float) -> ColourScale:
-        peaks = {Range.BEAT: beat_peak_mv, Range.FRAME: frame_peak_mv, Range.MANUAL: manual_mv}
-        return potential_scale(peaks[self.range])

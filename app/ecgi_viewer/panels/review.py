@@ -1,93 +1,189 @@
 """Everything that the pages show of one study, prepared away from the GUI thread."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 from ecgi_core import InputError, Progress, Study
 from ecgi_core.model.progress import SILENT
-from ecgi_core.model.results import DipoleTrack, SurfacePotentials
-from ecgi_core.signals.vector import lead_system, vector_leads
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
+from ecgi_core.signals.vector import lead_system
 from ecgi_core.study.live import LiveMap
-from ecgi_core.study.methods import obstacle_to, solved
+from ecgi_core.study.methods import METHODS, is_frank_record, shown_method, solved
 from ecgi_core.study.preparing import prepared
+from ecgi_core.study.reading import rival_study
+from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_viewer.panels import catalogue
+from ecgi_viewer.panels.catalogue import BOTH, VIEWS, Fixed, MapView, Panels
 from ecgi_viewer.panels.content import REMEDIES, Notice, Panel
-from ecgi_viewer.panels.dipole import DipolePanels
-from ecgi_viewer.panels.findings import Findings, beat_findings, method_findings
-from ecgi_viewer.panels.isochrones import IsochronePanels
+from ecgi_viewer.panels.findings import Findings, beat_findings, comparison_findings, method_findings
+from ecgi_viewer.panels.heart_views import dressing_of
 from ecgi_viewer.panels.look import Look
-from ecgi_viewer.panels.projection import ProjectionPanels
 from ecgi_viewer.panels.recording import RecordingSummary, summarise_recording
-from ecgi_viewer.panels.torso import TorsoPanels
-from ecgi_viewer.panels.vector_loop import VectorLoopPanels
+from ecgi_viewer.panels.signal_charts import both_beats
+from ecgi_viewer.panels.subject import Subject
 
-VIEW_TITLES = {
-    "torso": "Torso map",
-    "projection": "Quasi-epicardial projection",
-    "isochrones": "Isochrones",
-    "dipole": "Dipole track",
-}
-_METHOD_VIEWS = {"potentials": ("projection", "isochrones"), "dipole": ("dipole",)}
-_FEWEST_FOR_TORSO_MAP = 7
+PINNED, BULLS_EYE = "electrograms", "bulls-eye"
+_LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
 
 
-class Panels(Protocol):
-    def at(self, cursor_ms: float, look: Look) -> Panel: ...
+def usual_views(study: Study) -> tuple[str, ...]:
+    if study.notes.comparison:
+        return catalogue.compared_views("isochrones")
+    return catalogue.METHOD_VIEWS.get(shown_method(study), catalogue.USUAL_VIEWS)
 
 
 @dataclass(frozen=True, eq=False)
 class Review:
-    study: Study
-    views: Mapping[str, Panels | Notice]
+    subject: Subject
+    rival: Subject | None
     signals: RecordingSummary | None
     live: LiveMap | None
-
-    def panel(self, view: str, cursor_ms: float, look: Look) -> Panel:
-        source = self.views[view]
-        return Panel(source) if isinstance(source, Notice) else source.at(cursor_ms, look)
+    _views: dict[str, Panels] = field(default_factory=dict)
 
     @property
+    def study(self) -> Study:
+        return self.subject.study
+
+    def has_ready(self, view: str) -> bool:
+        return view in self._views
+
+    def make_ready(self, views: Iterable[str], progress: Progress = SILENT) -> None:
+        """A view that cannot be had says why."""
+        for view in views:
+            progress.report(0, "Drawing the maps")
+            if view not in self._views:
+                try:
+                    self._views[view] = self._build(view, progress)
+                except InputError as error:
+                    self._views[view] = Fixed(Panel(Notice(str(error), self._remedy)))
+
+    def panel(self, view: str, cursor_ms: float, look: Look) -> Panel:
+        self.make_ready([view])
+        panel = self._views[view].at(cursor_ms, look)
+        return replace(panel, title=panel.title or self.title_of(view))
+
+    def title_of(self, view: str) -> str:
+        name, _, side = view.partition(":")
+        comparison, method = self.study.notes.comparison, self.subject.method
+        if comparison and isinstance(VIEWS.get(name), MapView):
+            own = METHODS[method].title if comparison.method else "this beat"
+            return (
+                f"{VIEWS[name].title}: "
+                + {"": own, "other": comparison.title, "difference": "this less the other"}[side]
+            )
+        if method in _LAYERS and view in ("projection", "heart"):
+            return METHODS[method].title + (", projected" if view == "projection" else "")
+        return catalogue.title_of(view)
+
+    @property
+    def _remedy(self) -> str | None:
+        study = self.study
+        if study.recording and lead_system(study.recording.channels):
+            return None
+        needless = "electrodes" if self.subject.method == "midplane" and is_frank_record(study) else None
+        return next((REMEDIES[role] for role in study.missing_roles if role != needless), None)
+
+    @property
+    def _rival_shift_ms(self) -> float:
+        """Brings the other beat's QRS onset onto this one's."""
+        assert self.rival is not None
+        return self.subject.beat.waves.qrs.start_ms - self.rival.beat.waves.qrs.start_ms
+
+    def _build(self, view: str, progress: Progress) -> Panels:
+        (name, _, side), subject, rival = view.partition(":"), self.subject, self.rival
+        if rival is None and (side or view == BOTH):
+            raise InputError(
+                subject.failures.get("comparison", "Choose what to compare with, in the side bar.")
+            )
+        if rival and view == BOTH:
+            return both_beats(subject, rival, self._rival_shift_ms)
+        entry = VIEWS[name]
+        if not isinstance(entry, MapView):
+            return entry.build(subject, progress)
+        shown = entry.field(subject)
+        if rival:
+            try:
+                other = entry.field(rival).later_by(self._rival_shift_ms)
+            except InputError:
+                if side:
+                    raise
+                other = shown
+            if side == "difference":
+                return entry.draw(subject, shown.less(other), dressing_of(subject, shown))
+            subject, shown = (
+                (rival, other.on_scale_with(shown)) if side else (subject, shown.on_scale_with(other))
+            )
+        return entry.draw(subject, shown, entry.dress(subject, shown))
+
+    @cached_property
     def findings(self) -> Findings:
-        return sum((method_findings(self.study, method) for method in _METHOD_VIEWS), Findings())
+        study, method = self.study, self.subject.method
+        found = method_findings(study, method)
+        if method == DEFAULT_METHOD:
+            found += method_findings(study, "dipole")
+        if self.rival:
+            found += comparison_findings(
+                study, self.subject.surface_method, self.rival.study, self.rival.surface_method
+            )
+            theirs = method_findings(self.rival.study, self.rival.surface_method).warnings
+            found += Findings(
+                warnings=tuple(f"The other: {each}" for each in theirs if each not in found.warnings)
+            )
+        return found
+
+    @property
+    def has_origin(self) -> bool:
+        return any(label == "Origin" for label, _ in self.findings.rows)
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.findings.warnings + beat_findings(self.study).warnings
 
 
-def prepare_review(study: Study, progress: Progress = SILENT) -> Review:
-    """Solve what the study lacks and lay out its maps. A view that cannot be had says why."""
-    views: dict[str, Panels | Notice] = {}
-    study = prepared(study, progress.part(0, 0.2))
-    signals = summarise_recording(study, progress.part(0.2, 0.3))
-    is_standard = study.recording is not None and lead_system(study.recording.channels) is not None
-    remedy = REMEDIES[study.missing_roles[0]] if study.missing_roles and not is_standard else None
-    for step, (method, names) in enumerate(_METHOD_VIEWS.items()):
+def _solved_subject(study: Study, method: str, others: Iterable[str], progress: Progress) -> Subject:
+    wanted, failures = list(dict.fromkeys([method, *(_LAYERS if method in _LAYERS else ()), *others])), {}
+    for done, each in enumerate(wanted):
         try:
-            study = solved(study, method, progress.part(0.3 + 0.3 * step, 0.6 + 0.3 * step))
+            study = solved(study, each, progress.part(done / len(wanted), (done + 1) / len(wanted)))
         except InputError as error:
-            views |= dict.fromkeys(names, Notice(str(error), remedy))
+            failures[each] = str(error)
+    return Subject(study, method, failures)
 
-    progress.report(0.9, "Drawing the maps")
-    electrodes, channels = study.leads
-    if study.beat and study.torso and study.electrodes and len(channels) >= _FEWEST_FOR_TORSO_MAP:
-        views["torso"] = TorsoPanels(
-            study.torso, study.electrodes.positions_mm[electrodes], study.beat, channels
-        )
-    elif is_standard or study.missing_roles:
-        views["torso"] = Notice(obstacle_to(study, "potentials") or "", remedy)
+
+def prepare_review(
+    study: Study, progress: Progress = SILENT, views: Iterable[str] = (), previous: Review | None = None
+) -> Review:
+    """Solve what the study lacks, and lay out its usual views and these. `previous` lends what still
+    holds.
+    """
+    study = prepared(study, progress.part(0, 0.2))
+    before = previous.study if previous else Study()
+    study = study.with_results_of(before)
+    if previous and (before.recording, before.beat, before.preparation) == (
+        study.recording,
+        study.beat,
+        study.preparation,
+    ):
+        signals = previous.signals
     else:
-        views["torso"] = Notice(f"A torso map needs at least {_FEWEST_FOR_TORSO_MAP} usable electrodes.")
-
-    progress.report(0.95, "Drawing the maps")
-    if study.beat and study.heart and study.axes:
-        potentials, track = study.results.get("potentials"), study.results.get("dipole")
-        if isinstance(potentials, SurfacePotentials):
-            views["projection"] = ProjectionPanels(study.heart, study.axes, potentials, study.beat.waves)
-            views["isochrones"] = IsochronePanels(study.heart, potentials.activation_ms, potentials.origin_mm)
-        if isinstance(track, DipoleTrack):
-            views["dipole"] = DipolePanels(study.heart, track, study.beat.waves)
-    vector = study.beat and vector_leads(study.beat.channels, study.beat.unusable)
-    if study.beat and vector and isinstance(views["dipole"], Notice):
-        views["dipole"] = VectorLoopPanels(study.beat, vector)
-    return Review(study, views, signals, LiveMap(study) if "potentials" in study.results else None)
+        signals = summarise_recording(study, progress.part(0.2, 0.3))
+    method, comparison = shown_method(study), study.notes.comparison
+    others = [DEFAULT_METHOD, "dipole", *([comparison.method] if comparison and comparison.method else [])]
+    subject, rival = _solved_subject(study, method, others, progress.part(0.3, 0.8)), None
+    study = subject.study
+    if comparison:
+        try:
+            other = rival_study(study, comparison, progress.part(0.8, 0.85))
+            other = other.with_results_of(previous.rival.study) if previous and previous.rival else other
+            rival = _solved_subject(
+                other, comparison.method or method, [DEFAULT_METHOD], progress.part(0.85, 0.9)
+            )
+        except InputError as error:
+            subject.failures["comparison"] = str(error)
+    live = previous.live if previous and previous.live and previous.live.is_of(study) else None
+    review = Review(
+        subject, rival, signals, live or (LiveMap(study) if DEFAULT_METHOD in study.results else None)
+    )
+    review.make_ready([*usual_views(study), PINNED, BULLS_EYE, *views], progress.part(0.9, 1))
+    return review

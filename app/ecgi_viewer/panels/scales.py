@@ -23,6 +23,7 @@ ACTIVATION_PALETTES = {
     "Red to violet": ("#e0201b", "#f7861c", "#f8df29", "#4cbb47", "#22c1d6", "#2a62d9", "#8e30c4"),
     "Colour-blind safe": ("#fbe723", "#8ed645", "#35b779", "#21908d", "#31688e", "#443983", "#48186a"),
 }
+_SEQUENTIAL = ("#3b1268", "#7d2482", "#bd3a76", "#ef605e", "#fd9f6c", "#fde2a3")
 NOT_MEASURED = (0.62, 0.62, 0.62)
 _MOST_BANDS_A_SIDE = 10
 
@@ -65,20 +66,26 @@ def round_step(least: float) -> float:
     return next(factor * power for factor in (1, 2, 5, 10) if factor * power >= least * (1 - 1e-9))
 
 
-def potential_scale(peak_mv: float) -> ColourScale:
+def potential_scale(peak_mv: float, unit: str = "mV") -> ColourScale:
     """Blue through white to red, symmetric about zero."""
     peak_mv = max(peak_mv, 1e-4)
     step = round_step(peak_mv / _MOST_BANDS_A_SIDE)
     side = math.ceil(peak_mv / step - 1e-9)
-    return ColourScale(-side * step, step, 2 * side, _DIVERGING, "mV")
+    return ColourScale(-side * step, step, 2 * side, _DIVERGING, unit)
 
 
-def activation_scale(activation_ms: Floats, palette: str, band_ms: float | None) -> ColourScale:
+def activation_scale(first: float, last: float, palette: str, band_ms: float | None) -> ColourScale:
     """Bands of 10 ms unless the user chose otherwise or that would leave fewer than four."""
-    first, last = float(np.nanmin(activation_ms)), float(np.nanmax(activation_ms))
     step = band_ms or next((step for step in (10.0, 5.0) if last - first >= 3.5 * step), 2.0)
     low = math.floor(first / step) * step
     return ColourScale(low, step, max(1, math.ceil((last - low) / step)), ACTIVATION_PALETTES[palette], "ms")
+
+
+def size_scale(low: float, high: float, unit: str) -> ColourScale:
+    """Dark for little and bright for much."""
+    step = round_step(max(high - low, 1e-4) / 12)
+    low = math.floor(low / step) * step
+    return ColourScale(low, step, max(1, math.ceil((high - low) / step - 1e-9)), _SEQUENTIAL, unit)
 
 
 def signed(value: float) -> str:

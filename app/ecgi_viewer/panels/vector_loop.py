@@ -3,20 +3,19 @@
 import numpy as np
 
 from ecgi_core.model.signals import Beat
-from ecgi_core.signals.vector import VectorLeads
+from ecgi_core.signals.vector import FRANK_TO_LPS, VectorLeads
 from ecgi_viewer.panels.content import MOMENT_COLOUR, WAVE_COLOURS, Legend, Lines, Panel, Scene, Shape, Solid
 from ecgi_viewer.panels.frames import beat_peak, frame_at, outside_window
 from ecgi_viewer.panels.glyphs import arrow, balls, joined, path_segments
 from ecgi_viewer.panels.look import Look
 
 _RADIUS = 100.0
-_FRANK_TO_LPS = np.array([[1, 0, 0], [0, 0, -1], [0, 1, 0]])
 
 
 class VectorLoopPanels:
     def __init__(self, beat: Beat, leads: VectorLeads) -> None:
         self._time_ms, self._route = beat.time_ms, leads.route
-        self._vector_mv = leads.of(beat.signals_mv).T @ _FRANK_TO_LPS
+        self._vector_mv = leads.of(beat.signals_mv).T @ FRANK_TO_LPS
         peak_mv = beat_peak(np.linalg.norm(self._vector_mv, axis=1)[None], beat.time_ms, beat.waves) or 1.0
         self._points = self._vector_mv * (0.92 * _RADIUS / peak_mv)
         self._centre = np.zeros(3)

@@ -1,1 +1,1 @@
-"""Pictures that leave the application."""
+"""What leaves the application: the report, pictures and animations. All of it draws with no display."""

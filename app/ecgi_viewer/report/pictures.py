@@ -1,118 +1,120 @@
-"""One view, or all four with the beat, as a PNG."""
+"""The Review page's views and its beat, as blocks and as a picture of their own."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from functools import partial
 
-from PySide6.QtCore import QBuffer, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QImage, QImageWriter, QPainter
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter
 
-from ecgi_core import InputError, Progress
-from ecgi_core.io.atomic import replacing
-from ecgi_core.model.progress import SILENT
-from ecgi_viewer.drawing.flat_map import paint_flat_map
 from ecgi_viewer.drawing.legend import LEGEND_WIDTH, paint_compass, paint_legend
-from ecgi_viewer.drawing.pens import CENTRE, LEFT, RIGHT, pen, set_font, write
+from ecgi_viewer.drawing.pens import CENTRE, LEFT, RIGHT, elided, pen, set_font, write
 from ecgi_viewer.drawing.raster import paint_scene
+from ecgi_viewer.drawing.sheet import paint_sheet
 from ecgi_viewer.drawing.theme import LIGHT
 from ecgi_viewer.drawing.traces import TimeAxis, paint_beat, paint_cursor, whole_span
 from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import FlatMap, Scene
+from ecgi_viewer.panels.content import Legend, Notice, Panel, Scene, Sheet
 from ecgi_viewer.panels.findings import RESEARCH_USE
-from ecgi_viewer.panels.look import Look
-from ecgi_viewer.panels.review import VIEW_TITLES, Review
+from ecgi_viewer.panels.review import PINNED
+from ecgi_viewer.report.blocks import Block, Figure, side_by_side, stacked, text_lines
+from ecgi_viewer.report.snapshot import Snapshot
 
-_PANE_WIDTH, _PANE_HEIGHT = 640, 400
-_MARGIN, _HEADER, _STRIP, _LINE = 12, 30, 130, 18
-_PIXEL_RATIO = 2
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """All that decides a picture. Immutable, so a worker can draw it while the user carries on."""
-
-    review: Review
-    cursor_ms: float
-    look: Look = field(default_factory=Look)
-    cameras: Mapping[str, Camera] = field(default_factory=dict)
+_PANE_WIDTH, _PANE_HEIGHT, _MARGIN, _GAP = 560, 350, 12, 8
 
 
-def draw_views(snapshot: Snapshot, views: Sequence[str], progress: Progress = SILENT) -> QImage:
-    """On white, whatever the window's theme."""
-    study = snapshot.review.study
-    columns = min(2, len(views))
-    rows = -(-len(views) // columns)
-    width = columns * (_PANE_WIDTH + _MARGIN) + _MARGIN
-    strip_top = _MARGIN + _HEADER + rows * (_PANE_HEIGHT + _MARGIN)
-    notes = [*snapshot.review.warnings, RESEARCH_USE]
-    note_height = _LINE * (2 if columns == 1 else 1)
-    height = strip_top + _STRIP + note_height * len(notes) + _MARGIN
-
-    image = QImage(_PIXEL_RATIO * width, _PIXEL_RATIO * height, QImage.Format.Format_RGB32)
-    image.setDevicePixelRatio(_PIXEL_RATIO)
-    image.fill(QColor(LIGHT.surface))
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        _paint_header(painter, QRectF(_MARGIN, _MARGIN / 2, width - 2 * _MARGIN, _HEADER), snapshot)
-        for index, view in enumerate(views):
-            progress.report(index / len(views))
-            row, column = divmod(index, columns)
-            corner = (
-                _MARGIN + column * (_PANE_WIDTH + _MARGIN),
-                _MARGIN + _HEADER + row * (_PANE_HEIGHT + _MARGIN),
-            )
-            _paint_pane(painter, QRectF(*corner, _PANE_WIDTH, _PANE_HEIGHT), snapshot, view)
-        if study.beat:
-            axis = TimeAxis.within(
-                QRectF(_MARGIN, strip_top, width - 2 * _MARGIN, _STRIP - 6), whole_span(study.beat)
-            )
-            paint_beat(painter, axis, study.beat, LIGHT)
-            paint_cursor(painter, axis, snapshot.cursor_ms, LIGHT)
-        set_font(painter, 11)
-        for index, note in enumerate(notes):
-            painter.setPen(QColor(LIGHT.muted if note == RESEARCH_USE else LIGHT.warning))
-            line = QRectF(_MARGIN, strip_top + _STRIP + index * note_height, width - 2 * _MARGIN, note_height)
-            painter.drawText(line, LEFT | Qt.TextFlag.TextWordWrap, note)
-    return image
-
-
-def _paint_header(painter: QPainter, area: QRectF, snapshot: Snapshot) -> None:
-    study = snapshot.review.study
-    set_font(painter, 15, bold=True)
-    title = ("SIMULATED · " if study.is_simulated else "") + study.title
-    title = painter.fontMetrics().elidedText(title, Qt.TextElideMode.ElideRight, int(area.width() - 110))
-    write(painter, QPointF(area.left(), area.center().y()), title, LIGHT.text, LEFT)
-    write(
-        painter, QPointF(area.right(), area.center().y()), f"{snapshot.cursor_ms:g} ms", LIGHT.accent, RIGHT
-    )
-
-
-def _paint_pane(painter: QPainter, area: QRectF, snapshot: Snapshot, view: str) -> None:
-    panel = snapshot.review.panel(view, snapshot.cursor_ms, snapshot.look)
+def _paint_pane(panel: Panel, camera: Camera, painter: QPainter, area: QRectF) -> None:
     painter.setPen(pen(LIGHT.border))
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(area, 6, 6)
     set_font(painter, 13, bold=True)
-    write(painter, area.topLeft() + QPointF(10, 16), panel.title or VIEW_TITLES[view], LIGHT.text, LEFT)
-    set_font(painter, 12)
-    write(painter, area.topRight() + QPointF(-10, 16), panel.caption, LIGHT.muted, RIGHT)
+    title = elided(painter, panel.title or "", area.width() - 20)
+    write(painter, area.topLeft() + QPointF(10, 16), title, LIGHT.text, LEFT)
+    room = area.width() - 32 - painter.fontMetrics().horizontalAdvance(title)
+    set_font(painter, 11)
+    write(
+        painter, area.topRight() + QPointF(-10, 16), elided(painter, panel.caption, room), LIGHT.muted, RIGHT
+    )
 
-    body = area.adjusted(4, 30, -LEGEND_WIDTH, -4)
-    if isinstance(panel.picture, Scene):
-        camera = snapshot.cameras.get(view, Camera())
-        paint_scene(painter, body.adjusted(LEGEND_WIDTH, 0, 0, 0), panel.picture, camera)
+    picture = panel.picture
+    body = area.adjusted(4, 30, -4 if panel.legend == Legend() else -LEGEND_WIDTH, -4)
+    if isinstance(picture, Notice):
+        painter.drawText(area.adjusted(40, 0, -40, 0), CENTRE | Qt.TextFlag.TextWordWrap, picture.text)
+    elif isinstance(picture, Scene):
+        paint_scene(painter, body.adjusted(LEGEND_WIDTH, 0, 0, 0), picture, camera)
         paint_compass(painter, QRectF(body.left(), body.top(), LEGEND_WIDTH, body.height()), camera, LIGHT)
-    elif isinstance(panel.picture, FlatMap):
-        paint_flat_map(painter, body, panel.picture, LIGHT)
     else:
-        painter.drawText(area.adjusted(40, 0, -40, 0), CENTRE | Qt.TextFlag.TextWordWrap, panel.picture.text)
+        paint_sheet(painter, body, picture, LIGHT)
     paint_legend(painter, QRectF(body.right(), body.top(), LEGEND_WIDTH, body.height()), panel.legend, LIGHT)
 
 
-def save_png(image: QImage, path: Path) -> None:
-    buffer = QBuffer()
-    writer = QImageWriter(buffer, b"png")
-    if not writer.write(image):
-        raise InputError(f"Could not write {path}: {writer.errorString()}.")
-    with replacing(path) as file:
-        file.write(buffer.data().data())
+def views_block(snapshot: Snapshot, width: float, height: float) -> Block:
+    """Two abreast, unless there is one."""
+    across = min(2, len(snapshot.views))
+    down = len(snapshot.views) // across
+    panes = [
+        (
+            (width + _GAP) / across - _GAP,
+            Block(height / down - _GAP, partial(_paint_pane, snapshot.panel(view), camera)),
+        )
+        for view, camera in zip(snapshot.views, snapshot.cameras, strict=True)
+    ]
+    lines = [
+        side_by_side(panes[at], (_GAP, Block(height / down)), *panes[at + 1 : at + across])
+        for at in range(0, len(panes), across)
+    ]
+    return stacked(lines)
+
+
+def beat_block(snapshot: Snapshot, width: float, height: float = 124) -> Block:
+    """The leads overlaid, with any pinned signals beside them."""
+    beat, pinned = snapshot.study.beat, snapshot.panel(PINNED).picture
+    if beat is None:
+        return Block(0)
+
+    def paint(painter: QPainter, area: QRectF) -> None:
+        axis = TimeAxis.within(area, whole_span(beat))
+        paint_beat(painter, axis, beat, LIGHT)
+        paint_cursor(painter, axis, snapshot.cursor_ms, LIGHT)
+
+    if not isinstance(pinned, Sheet) or PINNED in snapshot.views or width < 2 * _PANE_HEIGHT:
+        return Block(height, paint)
+    row, room = Sheet(pinned.cells, len(pinned.cells)), width * len(pinned.cells) / (len(pinned.cells) + 1.5)
+    return side_by_side(
+        (width - room, Block(height, paint)),
+        (room, Block(height, lambda painter, area: paint_sheet(painter, area, row, LIGHT))),
+    )
+
+
+def views_figure(snapshot: Snapshot) -> Figure:
+    study, across = snapshot.study, min(2, len(snapshot.views))
+    width = across * _PANE_WIDTH
+    title = ("SIMULATED · " if study.is_simulated else "") + " · ".join(
+        filter(None, [str(study.patient), study.title])
+    )
+
+    def paint_time(painter: QPainter, area: QRectF) -> None:
+        set_font(painter, 15, bold=True)
+        write(
+            painter,
+            QPointF(area.right(), area.center().y()),
+            f"{round(snapshot.cursor_ms, 1):g} ms",
+            LIGHT.accent,
+            RIGHT,
+        )
+
+    content = stacked(
+        [
+            side_by_side(
+                (width - 100, stacked(text_lines(title, width - 100, size=15, bold=True))),
+                (100, Block(22, paint_time)),
+            ),
+            Block(6),
+            views_block(snapshot, width, across * _PANE_HEIGHT),
+            beat_block(snapshot, width),
+            *text_lines("\n".join(snapshot.review.warnings), width, LIGHT.warning),
+            *text_lines(RESEARCH_USE, width, LIGHT.muted),
+        ]
+    )
+    area = QRectF(_MARGIN, _MARGIN, width, content.height)
+    return Figure(
+        width + 2 * _MARGIN, content.height + 2 * _MARGIN, lambda painter: content.paint(painter, area)
+    )

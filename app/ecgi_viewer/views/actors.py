@@ -7,7 +7,7 @@ from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
 from ecgi_core.model.polydata import as_polydata, vtk_array
 from ecgi_core.model.surface import Mesh
-from ecgi_viewer.panels.content import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Shape
+from ecgi_viewer.panels.content import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Shape, Solid
 from ecgi_viewer.panels.scales import NOT_MEASURED, ColourScale, rgb
 
 _GLASS_SHADER = f"""//VTK::Light::Impl
@@ -17,7 +17,8 @@ gl_FragData[0].a = {GLASS_FACE} + {GLASS_RIM} * pow(1.0 - abs(normalVCVSOutput.z
 class ShapeActor:
     """One named shape of a scene, from frame to frame."""
 
-    def __init__(self) -> None:
+    def __init__(self, like: Shape) -> None:
+        self._kind = _kind_of(like)
         self.shape: Shape | None = None
         self._data = pyvista.PolyData()
         self._mapper = vtkPolyDataMapper()
@@ -25,6 +26,9 @@ class ShapeActor:
         self._mapper.ScalarVisibilityOff()
         self.actor = vtkActor()
         self.actor.SetMapper(self._mapper)
+
+    def suits(self, shape: Shape) -> bool:
+        return _kind_of(shape) == self._kind
 
     def show(self, shape: Shape | None) -> bool:
         """Whether anything changed."""
@@ -83,6 +87,10 @@ class ShapeActor:
         self.actor.ForceTranslucentOn()
         shaders = self.actor.GetShaderProperty()
         shaders.AddFragmentShaderReplacement("//VTK::Light::Impl", True, _GLASS_SHADER, False)
+
+
+def _kind_of(shape: Shape) -> tuple[type, bool]:
+    return type(shape), isinstance(shape, Solid) and shape.glass
 
 
 def _is_blank(shape: Shape | None) -> bool:

@@ -1,6 +1,6 @@
 """The beat's leads overlaid, with the cursor under the mouse."""
 
-from PySide6.QtCore import QRectF, Qt
+from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
@@ -14,6 +14,8 @@ _NARROWEST_MS = 20.0
 
 
 class BeatStrip(QWidget):
+    zoomed = Signal()
+
     def __init__(self, cursor: Cursor, display: Display) -> None:
         super().__init__()
         self._cursor, self._display = cursor, display
@@ -77,8 +79,11 @@ class BeatStrip(QWidget):
         self._cursor.move_to(min(max(time_ms, self._span.start_ms), self._span.stop_ms))
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        anchor_ms = self.axis.time_at(event.position().x())
-        factor = max(0.8 ** (event.angleDelta().y() / 120), _NARROWEST_MS / self._span.duration_ms)
+        self.zoom(self.axis.time_at(event.position().x()), event.angleDelta().y() / 120)
+
+    def zoom(self, anchor_ms: float, notches: float) -> None:
+        factor = max(0.8**notches, _NARROWEST_MS / self._span.duration_ms)
         self._show_span(
             anchor_ms - factor * (anchor_ms - self._span.start_ms), factor * self._span.duration_ms
         )
+        self.zoomed.emit()

@@ -1,61 +1,90 @@
-"""One of the Review page's panes: a title, a picture or the reason for none, and a legend."""
+"""A pane: a title, a picture or the reason for none, and a legend."""
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QPushButton, QStackedWidget, QWidget
+from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
+from ecgi_core.model.arrays import Floats
 from ecgi_viewer.document.display import Display
-from ecgi_viewer.drawing.flat_map import paint_flat_map
 from ecgi_viewer.drawing.legend import LEGEND_WIDTH, paint_compass, paint_legend
-from ecgi_viewer.drawing.pens import CENTRE, RIGHT
+from ecgi_viewer.drawing.pens import CENTRE, LEFT, RIGHT
 from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import FlatMap, Notice, Panel, Scene
-from ecgi_viewer.views.scene_view import SceneView
+from ecgi_viewer.panels.content import Legend, Notice, Panel, Scene
+from ecgi_viewer.views.flat_view import FlatView
+from ecgi_viewer.views.scene_view import Pointer, SceneView
 from ecgi_viewer.views.widgets import Canvas, ElidedLabel, Veil, column, holding, row, text_label
 
 
 class Pane(QWidget):
     enlarge_requested = Signal(str)
     remedy_requested = Signal(str)
+    picked = Signal(str, object)
+    """Where a pin goes, and the point."""
 
-    def __init__(self, view: str, title: str, display: Display, *, three_d: bool) -> None:
+    def __init__(self, slot: str, title: str, display: Display, beside_title: QWidget | None = None) -> None:
         super().__init__()
-        self.view, self._usual_title, self._display = view, title, display
+        self.slot, self._usual_title, self._display = slot, title, display
         self.panel = Panel(Notice(""))
+        self.pointer: Pointer | None = None
+        self._scene_view: SceneView | None = None
+        self._legend_drawn: object = None
         self.setProperty("role", "card")
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
         self.setAccessibleName(title)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setMinimumSize(300, 200)
 
-        self.title = text_label(title, "title")
-        self.title.setToolTip("Double-click to enlarge this view, and again to see all four")
-        self.caption = ElidedLabel("muted", RIGHT)
+        self.title, self.caption = ElidedLabel("title", LEFT), ElidedLabel("muted", RIGHT)
+        self.title.setText(title)
+        self.caption.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.notice = text_label(role="muted", wrap=True)
         self.notice.setAlignment(CENTRE)
         self.remedy = QPushButton()
         self.remedy.clicked.connect(self._ask_for_remedy)
-        self.picture: SceneView | Canvas = SceneView() if three_d else Canvas()
+        self.flat_view = FlatView()
+        self._listen_to(self.flat_view)
         self._legend, self._compass = Canvas(), Canvas()
-        self._compass.setFixedWidth(LEGEND_WIDTH if three_d else 0)
-        self._legend.setFixedWidth(LEGEND_WIDTH)
+        for strip in (self._legend, self._compass):
+            strip.setFixedWidth(LEGEND_WIDTH)
+        self._pictures = row(self._compass, self.flat_view, self._legend, spacing=0)
         self._body = QStackedWidget()
         self._body.addWidget(
             holding(column(None, self.notice, row(None, self.remedy, None), None, spacing=10, margin=24))
         )
-        self._body.addWidget(holding(row(self._compass, self.picture, self._legend, spacing=0)))
-        header = row(self.title, self.caption, spacing=12, margin=5)
-        header.setStretch(1, 1)
+        self._body.addWidget(holding(self._pictures))
+        header = row(self.title, *filter(None, [beside_title]), self.caption, spacing=4, margin=5)
+        header.setStretch(header.count() - 1, 1)
         self.setLayout(column(header, self._body, spacing=0, margin=4))
-
         self.veil = Veil(self._body)
 
-        if isinstance(self.picture, SceneView):
-            self.picture.camera_requested.connect(self._move_camera)
-            display.cameras.setdefault(view, Camera())
-            display.cameras_changed.connect(self._draw)
-        display.theme_changed.connect(self._apply_theme)
-        self._apply_theme()
+        display.cameras.setdefault(slot, Camera())
+        display.cameras_changed.connect(self._draw)
+        display.theme_changed.connect(self._draw)
+
+    @property
+    def scene_view(self) -> SceneView:
+        """Made when first needed: a graphics context is slow to start."""
+        if self._scene_view is None:
+            self._scene_view = SceneView(self.pointer)
+            self._scene_view.camera_requested.connect(self._move_camera)
+            self._listen_to(self._scene_view)
+            self._pictures.insertWidget(1, self._scene_view)
+        return self._scene_view
+
+    @property
+    def picture(self) -> SceneView | FlatView:
+        return self.scene_view if isinstance(self.panel.picture, Scene) else self.flat_view
+
+    def _listen_to(self, view: SceneView | FlatView) -> None:
+        view.hovered.connect(self._show_reading)
+        view.picked.connect(self._pick)
+
+    def _show_reading(self, text: str) -> None:
+        self.caption.setText(text or self.panel.caption)
+
+    def _pick(self, point_mm: Floats) -> None:
+        if self.panel.pins_go:
+            self.picked.emit(self.panel.pins_go, point_mm)
 
     def show_panel(self, panel: Panel, *, stale: bool = False) -> None:
         self.panel = panel
@@ -72,29 +101,37 @@ class Pane(QWidget):
             self.notice.setText(picture.text)
             self.remedy.setText(picture.remedy or "")
             self.remedy.setVisible(picture.remedy is not None)
-        elif isinstance(picture, Scene) and isinstance(self.picture, SceneView):
-            camera = self._display.cameras[self.view]
-            self.picture.show_scene(picture, camera)
+            return
+        camera, is_solid = self._display.cameras[self.slot], isinstance(picture, Scene)
+        if isinstance(picture, Scene):
+            self.scene_view.set_background(theme.surface)
+            self.scene_view.show_scene(picture, camera)
+        else:
+            self.flat_view.show_picture(picture, theme)
+        for widget, is_shown in (
+            (self.flat_view, not is_solid),
+            (self._scene_view, is_solid),
+            (self._compass, is_solid),
+            (self._legend, is_solid or legend != Legend()),
+        ):
+            if widget:
+                widget.setVisible(is_shown)
+        if self._legend_drawn != (legend, camera, theme):
+            self._legend_drawn = (legend, camera, theme)
             self._compass.show_painting(lambda painter, area: paint_compass(painter, area, camera, theme))
-        elif isinstance(picture, FlatMap) and isinstance(self.picture, Canvas):
-            self.picture.show_painting(lambda painter, area: paint_flat_map(painter, area, picture, theme))
-        self._legend.show_painting(lambda painter, area: paint_legend(painter, area, legend, theme))
-
-    def _apply_theme(self) -> None:
-        if isinstance(self.picture, SceneView):
-            self.picture.set_background(self._display.theme.surface)
-        self._draw()
+            self._legend.show_painting(lambda painter, area: paint_legend(painter, area, legend, theme))
 
     def _move_camera(self, camera: Camera) -> None:
-        self._display.move_camera(self.view, camera)
+        self._display.move_camera(self.slot, camera)
 
     def _ask_for_remedy(self) -> None:
         self.remedy_requested.emit(self.remedy.text())
 
     def release(self) -> None:
-        if isinstance(self.picture, SceneView):
-            self.picture.release()
+        self.panel = Panel(Notice(""))
+        if self._scene_view:
+            self._scene_view.release()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         if event.position().y() < self._body.y():
-            self.enlarge_requested.emit(self.view)
+            self.enlarge_requested.emit(self.slot)

@@ -5,19 +5,24 @@ from typing import Protocol
 
 import numpy as np
 import pyvista
-from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
+from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.rays import first_hit
 from ecgi_core.model.arrays import Floats
+from ecgi_viewer.drawing.marks import paint_tags
 from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import Lines, Scene
+from ecgi_viewer.panels.content import Lines, Painted, Scene
+from ecgi_viewer.panels.fields import reading
 from ecgi_viewer.panels.scales import rgb
 from ecgi_viewer.views.actors import ShapeActor
-from ecgi_viewer.views.widgets import row
+from ecgi_viewer.views.widgets import Canvas, row
 
 _DEGREES_PER_PIXEL = 0.5
+_CLICK_PIXELS = 4
 _ZOOM_LIMITS = (0.4, 12.0)
 
 
@@ -31,14 +36,18 @@ class SceneView(QWidget):
     """Drag to turn, Shift-drag or middle-drag to move, scroll to zoom. It asks for a camera; it sets none."""
 
     camera_requested = Signal(Camera)
+    hovered = Signal(str)
+    """The value under the pointer, or nothing."""
+    picked = Signal(object)
+    """A point of the painted surface, clicked and not dragged."""
 
-    def __init__(self) -> None:
+    def __init__(self, pointer: Pointer | None = None) -> None:
         super().__init__()
         self.scene: Scene | None = None
         self.camera = Camera()
         self._actors: dict[str, ShapeActor] = {}
-        self._dragged_from = QPointF()
-        self.pointer: Pointer | None = None
+        self._dragged_from, self._travelled = QPointF(), 0.0
+        self.pointer = pointer
         """Gets the left button first, and may keep a drag from turning the view."""
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
         self.plotter.setAcceptDrops(False)
@@ -50,15 +59,23 @@ class SceneView(QWidget):
         # The mouse and the keys are kept from VTK, whose own camera would drift from the shared one.
         self.plotter.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.setLayout(row(self.plotter))
+        self._tags = Canvas()
+        self._tags.setParent(self)
+        self._tags.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.setMouseTracking(True)
 
     def show_scene(self, scene: Scene, camera: Camera) -> None:
         """Redraws only if something differs from what is shown."""
         before, self.scene = self.scene, scene
         changed = camera != self.camera or before is None or before.centre_mm is not scene.centre_mm
         self.camera = camera
-        for name in scene.shapes:
+        self._tags.setVisible(bool(scene.tags))
+        self._tags.show_painting(lambda painter, area: paint_tags(painter, area, scene, camera))
+        for name, shape in scene.shapes.items():
+            if name in self._actors and not self._actors[name].suits(shape):
+                self._renderer.RemoveActor(self._actors.pop(name).actor)
             if name not in self._actors:
-                self._actors[name] = ShapeActor()
+                self._actors[name] = ShapeActor(shape)
                 self._renderer.AddActor(self._actors[name].actor)
         for name, actor in self._actors.items():
             changed |= actor.show(scene.shapes.get(name))
@@ -71,9 +88,7 @@ class SceneView(QWidget):
 
     def on_screen(self, points_mm: Floats) -> Floats:
         assert self.scene is not None
-        flat = (points_mm - self.scene.focus_mm(self.camera)) @ self.camera.basis[:2].T * [1, -1]
-        placed: Floats = flat * self._pixels_per_mm(self.scene) + [self.width() / 2, self.height() / 2]
-        return placed
+        return self.scene.on_screen(points_mm, self.camera, self.width(), self.height())
 
     def ray_at(self, at: QPointF) -> tuple[Floats, Floats]:
         """A point on the line of sight through a pixel, and its direction."""
@@ -83,9 +98,17 @@ class SceneView(QWidget):
         )
         return self.scene.focus_mm(self.camera) + flat @ self.camera.basis[:2], -self.camera.basis[2]
 
+    def _on_surface(self, at: QPointF) -> tuple[Floats, str] | None:
+        for shape in self.scene.shapes.values() if self.scene else ():
+            if isinstance(shape, Painted) and (point := first_hit(shape.mesh, *self.ray_at(at))) is not None:
+                value = (nearest_on(shape.mesh, point[None]).mixing @ shape.values)[0]
+                return point, reading(value, shape.scale.unit) if shape.scale.unit else ""
+        return None
+
     def set_background(self, colour: str) -> None:
-        self._renderer.SetBackground(*rgb(colour))
-        self._redraw()
+        if self._renderer.GetBackground() != rgb(colour):
+            self._renderer.SetBackground(*rgb(colour))
+            self._redraw()
 
     def _redraw(self) -> None:
         # Qt's update, which waits for the next paint; the plotter's own render would draw at once.
@@ -118,19 +141,33 @@ class SceneView(QWidget):
         self._redraw()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
+        self._tags.resize(self.size())
         self._aim()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._dragged_from = event.position()
+        self._dragged_from, self._travelled = event.position(), 0.0
         if self.pointer and self.scene and event.button() == Qt.MouseButton.LeftButton:
             self.pointer.press(event.position())
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         if self.pointer and self.scene and event.button() == Qt.MouseButton.LeftButton:
             self.pointer.release(event.position())
+        elif (
+            event.button() == Qt.MouseButton.LeftButton
+            and self._travelled < _CLICK_PIXELS
+            and (found := self._on_surface(event.position()))
+        ):
+            self.picked.emit(found[0])
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.hovered.emit("")
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         moved, self._dragged_from = event.position() - self._dragged_from, event.position()
+        if not event.buttons():
+            self.hovered.emit(found[1] if (found := self._on_surface(event.position())) else "")
+            return
+        self._travelled += moved.manhattanLength()
         if (
             self.pointer
             and event.buttons() & Qt.MouseButton.LeftButton

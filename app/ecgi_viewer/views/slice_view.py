@@ -12,6 +12,7 @@ from ecgi_core.model.scan import Scan
 from ecgi_core.model.surface import Mesh
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import HeartEditor, Tool
+from ecgi_viewer.drawing.marks import paint_mark
 from ecgi_viewer.drawing.pens import LEFT, RIGHT, colour, pen, set_font, write
 from ecgi_viewer.panels.anatomy import (
     ATRIA_COLOUR,
@@ -21,6 +22,7 @@ from ecgi_viewer.panels.anatomy import (
     MARKER_COLOUR,
     skin_parts,
 )
+from ecgi_viewer.panels.content import PIN_COLOURS
 
 # By the axis that is cut: the name, the axes that run right and down, down's sign, and the edges' letters.
 _PLANES = {2: ("Axial", 0, 1, 1, "RLAP"), 1: ("Coronal", 0, 2, -1, "RLSI"), 0: ("Sagittal", 1, 2, -1, "APSI")}
@@ -172,6 +174,15 @@ class SliceView(QWidget):
         painter.setPen(pen(MARKER_COLOUR, 1.5))
         for marker in markers[np.abs(markers[:, self.across] - editor.crosshair_mm[self.across]) < _NEAR_MM]:
             painter.drawEllipse(QPointF(*self.on_screen(marker)), 6, 6)
+        for pin in self._document.study.notes.pins:
+            if abs(pin.position_mm[self.across] - editor.crosshair_mm[self.across]) < _NEAR_MM:
+                paint_mark(
+                    painter,
+                    QPointF(*self.on_screen(np.array(pin.position_mm))),
+                    pin.label,
+                    PIN_COLOURS[pin.label],
+                )
+        painter.setBrush(Qt.BrushStyle.NoBrush)
         if self._pointer and editor.tool in (Tool.PAINT, Tool.ERASE):
             painter.setPen(pen(_INK, 1))
             painter.drawEllipse(self._pointer, *[editor.size_mm * self._pixels_per_mm] * 2)

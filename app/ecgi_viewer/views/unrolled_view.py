@@ -11,9 +11,9 @@ from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
 from ecgi_viewer.drawing.pens import LEFT, colour, pen, set_font, write
 from ecgi_viewer.panels.anatomy import ELECTRODE_COLOURS, HEART_COLOUR, MARKER_COLOUR, electrode_states
+from ecgi_viewer.panels.flattenings import MERIDIANS
 from ecgi_viewer.views.electrode_pointer import ElectrodePointer
 
-_MERIDIANS = {-0.25: "Right", 0.0: "Sternum", 0.25: "Left", 0.5: "Spine", 0.75: "Right"}
 _ROOM_FOR_NAMES = 26.0
 
 
@@ -74,7 +74,7 @@ class UnrolledView(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.fillRect(sheet, colour("#c9a585", 0.2))
             set_font(painter, 11)
-            for around, name in _MERIDIANS.items():
+            for around, name in MERIDIANS.items():
                 x = sheet.left() + (around - SEAM) * sheet.width()
                 painter.setPen(pen(theme.muted, 1, 0.5, dashed=True))
                 painter.drawLine(QLineF(x, sheet.top(), x, sheet.bottom()))

@@ -1,0 +1,169 @@
+"""The Report page: the patient, the note and the exports, beside a preview of every page."""
+
+from PySide6.QtCore import QSignalBlocker, Qt, QTimer
+from PySide6.QtGui import QImage, QPixmap, QResizeEvent, QShowEvent
+from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QPlainTextEdit, QScrollArea, QWidget
+
+from ecgi_core import EcgiError, Progress
+from ecgi_core.model.patient import Patient
+from ecgi_viewer.actions import Actions
+from ecgi_viewer.document.display import Display
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.jobs import Job
+from ecgi_viewer.document.reader import Reader
+from ecgi_viewer.drawing.pens import CENTRE
+from ecgi_viewer.report.export import as_exported
+from ecgi_viewer.report.options import DPI_RANGE, PAPERS_MM
+from ecgi_viewer.report.pages import report_pages
+from ecgi_viewer.report.writers import image_of
+from ecgi_viewer.views.controls import Choice, Number, Sidebar, action_push_button, form
+from ecgi_viewer.views.widgets import Veil, clear, column, holding, row, text_label
+
+_PAUSE_MS = 250
+_PREVIEW_DPI = 110
+_WIDEST_PAGE_INCHES = 8.8
+
+
+class ReportPage(QWidget):
+    def __init__(self, document: Document, reader: Reader, display: Display, actions: Actions) -> None:
+        super().__init__()
+        self._document, self._reader, self._display = document, reader, display
+        self._drawing: Job | None = None
+        self._asked_for: object = None
+        self.previews: list[QImage] = []
+        self._pages = column(spacing=12)
+        self.preview = QScrollArea()
+        self.preview.setWidgetResizable(True)
+        self.preview.setFrameShape(QFrame.Shape.NoFrame)
+        self.preview.setAccessibleName("Preview of the report")
+        self.preview.setWidget(holding(column(row(None, self._pages, None), None)))
+        self.veil = Veil(self.preview)
+        self.setLayout(row(self._sidebar(actions), self.preview))
+
+        self.pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self.pause.timeout.connect(self._draw)
+        for signal in (document.changed, display.export_changed):
+            signal.connect(self._show_study)
+        document.opened.connect(lambda: self._show_pages([], "Drawing the report…"))
+
+    def _sidebar(self, actions: Actions) -> Sidebar:
+        display = self._display
+        self.name, self.id, self.note = QLineEdit(), QLineEdit(), QPlainTextEdit()
+        for entry in (self.name, self.id):
+            entry.textEdited.connect(self._change_patient)
+        self.note.setPlaceholderText("Your reading of the maps")
+        self.note.setAccessibleName("Note")
+        self.note.setTabChangesFocus(True)
+        self.note.textChanged.connect(
+            lambda: self._reader.note("Note", self.note, text=self.note.toPlainText())
+        )
+        self.paper = Choice({name: name for name in PAPERS_MM}, "The size of the report's pages")
+        self.paper.activated.connect(lambda: display.change_export(paper=self.paper.value()))
+        self.dpi = Number("dpi", *DPI_RANGE, 0, "The resolution of every exported picture")
+        self.dpi.valueChanged.connect(lambda dpi: display.change_export(dpi=round(dpi)))
+        self.anonymous = QCheckBox("Anonymous")
+        self.anonymous.setToolTip(actions.anonymous.toolTip())
+        self.anonymous.clicked.connect(actions.anonymous.setChecked)
+        self.save = action_push_button(actions.export_report, "Save the report as PDF…")
+        self.save.setProperty("role", "main")
+        others = {
+            "First page as PNG or SVG…": actions.export_page,
+            "First page as DICOM…": actions.export_capture,
+            "Copy the first page": actions.copy_page,
+            "Animation as GIF or video…": actions.export_animation,
+            "Anonymous copy of the study…": actions.anonymous_copy,
+        }
+        content = column(
+            column(text_label("Patient", "title"), form({"Name": self.name, "ID": self.id}), spacing=4),
+            column(text_label("Note", "title"), self.note, spacing=4),
+            column(
+                text_label("Export", "title"),
+                form({"Paper": self.paper, "Resolution": self.dpi}),
+                self.anonymous,
+                spacing=5,
+            ),
+            column(
+                self.save, *(action_push_button(action, label) for label, action in others.items()), spacing=4
+            ),
+            text_label(
+                "The first page shows the views as you left them on the Review page. Bookmarks made "
+                "there follow it.",
+                "muted",
+                wrap=True,
+            ),
+            spacing=12,
+            margin=10,
+        )
+        sidebar = Sidebar()
+        sidebar.fill(content)
+        return sidebar
+
+    def _change_patient(self) -> None:
+        self._reader.note("Patient", self.name, patient=Patient(self.name.text(), self.id.text()))
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._show_study()
+        self._draw()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.pause.start()
+
+    def _show_study(self) -> None:
+        study, options = self._document.study, self._display.export
+        for entry, text in ((self.name, study.patient.name), (self.id, study.patient.id)):
+            if entry.text() != text:
+                entry.setText(text)
+        if self.note.toPlainText() != study.notes.text:
+            with QSignalBlocker(self.note):
+                self.note.setPlainText(study.notes.text)
+        self.paper.show_value(options.paper)
+        self.dpi.show_value(options.dpi)
+        self.anonymous.setChecked(options.anonymous)
+        if self.isVisible():
+            self.pause.start()
+
+    def _draw(self) -> None:
+        snapshot, options, ratio = self._reader.snapshot, self._display.export, self.devicePixelRatioF()
+        dpi = ratio * min(_PREVIEW_DPI, self.preview.width() / _WIDEST_PAGE_INCHES)
+        self.veil.setVisible(self._document.is_stale and bool(self.previews))
+        if self._document.halt:
+            self._show_pages([], f"{self._document.halt} Press F5 to reconstruct.")
+        if not self.isVisible() or snapshot is None or self._asked_for == (snapshot, options, dpi):
+            return
+        self._asked_for = (snapshot, options, dpi)
+        if self._drawing:
+            self._drawing.abandon()
+
+        def draw(progress: Progress) -> list[QImage]:
+            pages, images = report_pages(as_exported(snapshot, options), options, progress.part(0, 0.3)), []
+            for done, page in enumerate(pages):
+                progress.report(0.3 + 0.7 * done / len(pages), "Drawing the report")
+                images.append(image_of(page, dpi))
+                images[-1].setDevicePixelRatio(ratio)
+            return images
+
+        self._drawing = self._document.jobs.start(
+            "Drawing the report", draw, self._show_pages, self._show_failure
+        )
+
+    def _show_failure(self, error: EcgiError) -> None:
+        self._show_pages([], f"No preview. {error}")
+
+    def _show_pages(self, images: list[QImage], reason: str = "") -> None:
+        self.previews = images
+        if reason:
+            self._asked_for = None
+            if self._drawing:
+                self._drawing.abandon()
+        if reason or len(images) != self._pages.count():
+            clear(self._pages)
+            for _ in range(len(images) or 1):
+                label = text_label(reason, "muted" if reason else "page")
+                label.setAlignment(CENTRE)
+                self._pages.addWidget(label, alignment=Qt.AlignmentFlag.AlignHCenter)
+        for index, image in enumerate(images):
+            if (item := self._pages.itemAt(index)) and isinstance(page := item.widget(), QLabel):
+                page.setPixmap(QPixmap.fromImage(image))
+
+    def release(self) -> None:
+        self.pause.stop()

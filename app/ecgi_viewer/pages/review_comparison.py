@@ -1,0 +1,64 @@
+"""Choosing what is set beside the study's own maps."""
+
+from pathlib import Path
+
+from ecgi_core import open_study
+from ecgi_core.model.notes import Comparison
+from ecgi_core.study.file import SUFFIX
+from ecgi_core.study.methods import METHODS, shown_method
+from ecgi_core.study.reading import comparison_with
+from ecgi_viewer.dialogs.files import choose_to_open, name_filter
+from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.reader import Reader
+from ecgi_viewer.views.controls import Choice
+
+_ANOTHER_STUDY = "With another study…"
+
+
+class ComparisonChoice(Choice):
+    def __init__(self, document: Document, reader: Reader) -> None:
+        super().__init__({}, "Set another beat or method beside this one, with their difference")
+        self._document, self._reader = document, reader
+        self._offered: dict[str, Comparison | str | None] = {}
+        self.setAccessibleName("Compare")
+        self.setMaxVisibleItems(16)
+        self.activated.connect(self._choose)
+        document.changed.connect(self._show_study)
+
+    def _choose(self) -> None:
+        if self.value() == _ANOTHER_STUDY:
+            self._show_study()
+            choose_to_open(self, "Compare with", [name_filter("Studies", [SUFFIX])], self._read)
+        else:
+            self._reader.compare(self.value())
+
+    def _read(self, paths: list[Path]) -> None:
+        document = self._document
+        study, history = document.study, document.history
+
+        def compare(comparison: Comparison) -> None:
+            if history is document.history:
+                self._reader.compare(comparison)
+
+        document.jobs.start("Reading", lambda _: comparison_with(study, open_study(paths[0])), compare)
+
+    def _show_study(self) -> None:
+        study, review = self._document.study, self._document.review
+        signals, current = review and review.signals, study.notes.comparison
+        choices = [
+            Comparison(f"group {group.number}", beat_at_ms=group.time_ms)
+            for group in (signals.groups if signals else ())
+            if signals and group.number != signals.chosen
+        ]
+        choices += [
+            Comparison(row.title, name)
+            for name, row in METHODS.items()
+            if row.maps_surface and name != shown_method(study)
+        ]
+        offered: dict[str, Comparison | str | None] = {"No comparison": None}
+        offered |= {f"With {each.title}": each for each in (*choices, current) if each}
+        offered[_ANOTHER_STUDY] = _ANOTHER_STUDY
+        if offered != self._offered:
+            self._offered = offered
+            self.offer(offered)
+        self.show_value(current)

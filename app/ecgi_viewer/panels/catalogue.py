@@ -1,0 +1,159 @@
+"""The table of views, any of which any pane can show, and which four suit each method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import Protocol
+
+from ecgi_core import InputError, Progress
+from ecgi_core.model.notes import ON_HEART
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
+from ecgi_core.signals.vector import vector_leads
+from ecgi_viewer.panels import heart_views, midplane, signal_charts
+from ecgi_viewer.panels.content import Panel
+from ecgi_viewer.panels.dipole import DipolePanels
+from ecgi_viewer.panels.dipole_charts import PlanePanels, dipole_against_time
+from ecgi_viewer.panels.field_maps import Dressing, FlattenedMap, SolidMap
+from ecgi_viewer.panels.fields import Field
+from ecgi_viewer.panels.flattenings import bulls_eye_of, projection_of, unrolled_of
+from ecgi_viewer.panels.look import Look
+from ecgi_viewer.panels.solver_chart import solver_panel
+from ecgi_viewer.panels.subject import Subject
+from ecgi_viewer.panels.vector_loop import VectorLoopPanels
+
+
+class Panels(Protocol):
+    def at(self, cursor_ms: float, look: Look) -> Panel: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Fixed:
+    panel: Panel
+
+    def at(self, cursor_ms: float, look: Look) -> Panel:
+        return self.panel
+
+
+@dataclass(frozen=True)
+class MapView:
+    """One field, so that it can be set beside another beat's or method's, or subtracted from it."""
+
+    title: str
+    field: Callable[[Subject], Field]
+    form: str = "solid"
+    dress: Callable[[Subject, Field], Dressing] = heart_views.dressing_of
+
+    def draw(self, subject: Subject, shown: Field, dressing: Dressing) -> Panels:
+        if self.form == "solid":
+            return SolidMap(subject.heart if shown.where == ON_HEART else subject.skin.mesh, shown, dressing)
+        if shown.where != ON_HEART:
+            return FlattenedMap(unrolled_of(subject.study.chart, subject.skin.mesh), shown, dressing)
+        flatten = bulls_eye_of if self.form == "polar" else projection_of
+        return FlattenedMap(flatten(subject.heart, subject.axes), shown, dressing)
+
+
+@dataclass(frozen=True)
+class OtherView:
+    title: str
+    build: Callable[[Subject, Progress], Panels]
+
+
+def _quick(title: str, build: Callable[[Subject], Panels]) -> OtherView:
+    return OtherView(title, lambda subject, _: build(subject))
+
+
+def _fixed(title: str, build: Callable[[Subject], Panel]) -> OtherView:
+    return OtherView(title, lambda subject, _: Fixed(build(subject)))
+
+
+def _vector_loop(subject: Subject) -> Panels:
+    if not (leads := vector_leads(subject.beat.channels, subject.beat.unusable)):
+        raise InputError("A vector loop needs X, Y and Z, the Frank electrodes or the twelve leads.")
+    return VectorLoopPanels(subject.beat, leads)
+
+
+def _dipole(subject: Subject) -> Panels:
+    """With no geometry, the loop of X, Y and Z stands in."""
+    beat = subject.study.beat
+    if beat and "dipole" not in subject.study.results and vector_leads(beat.channels, beat.unusable):
+        return _vector_loop(subject)
+    return DipolePanels(subject.heart, subject.track, subject.beat.waves, heart_views.heart_tags(subject))
+
+
+_timed = heart_views.activation_dressing
+GROUPS: dict[str, dict[str, MapView | OtherView]] = {
+    "Heart": {
+        "projection": MapView("Quasi-epicardial projection", Subject.sources, "flat"),
+        "heart": MapView("Heart map", Subject.sources),
+        "peaks": _fixed("P, R and T peaks", heart_views.peaks_panel),
+        "amplitude": MapView("Electrogram amplitude", Subject.amplitude),
+    },
+    "Timing": {
+        "isochrones": MapView("Isochrones", Subject.activation, dress=_timed),
+        "flat-isochrones": MapView("Isochrones, projected", Subject.activation, "flat", _timed),
+        "bulls-eye": MapView("Bull's-eye", Subject.activation, "polar", _timed),
+        "conduction": MapView("Conduction", Subject.speed, dress=heart_views.conduction_dressing),
+        "recovery": MapView("Recovery", Subject.recovery),
+        "interval": MapView("Activation–recovery interval", Subject.interval),
+        "apd90": MapView("APD90", Subject.apd90),
+        "phases": _quick("Depolarisation and repolarisation", heart_views.PhasePanels),
+    },
+    "Torso": {
+        "torso": MapView("Torso map", Subject.leads),
+        "unrolled": MapView("Torso, unrolled", Subject.leads, "flat"),
+        **{
+            f"{name.lower()}-integral": MapView(
+                f"{name} integral", partial(Subject.integral, name=name), "flat"
+            )
+            for name in ("QRS", "ST", "QRST")
+        },
+    },
+    "Dipole": {
+        "dipole": _quick("Dipole track", _dipole),
+        "dipole-planes": _quick("Track in three planes", partial(PlanePanels, moment=False)),
+        "dipole-loop": _quick("Loop of the moment", partial(PlanePanels, moment=True)),
+        "dipole-time": _quick("Dipole against time", dipole_against_time),
+        "vector-loop": _quick("Vector loop", _vector_loop),
+    },
+    "Midplane": {
+        "midplane": _fixed("Lesion midplane", midplane.plane_panel),
+        "lesion-side": _fixed("The lesion's side", midplane.side_panel),
+        "st-levels": _fixed("ST levels", midplane.levels_panel),
+    },
+    "Signals": {
+        "electrograms": OtherView("Pinned signals", signal_charts.pinned_signals),
+        "fit": _quick("Fitted and measured leads", signal_charts.fitted_leads),
+        "oesophagus": OtherView("Virtual oesophageal leads", signal_charts.oesophageal_leads),
+        "solver": _fixed("Regularisation", lambda subject: solver_panel(subject.surface)),
+    },
+}
+VIEWS = {name: view for group in GROUPS.values() for name, view in group.items()}
+USUAL_VIEWS = ("torso", "projection", "isochrones", "dipole")
+_LAYER_VIEWS = ("torso", "projection", "heart", "isochrones")
+METHOD_VIEWS = {
+    "mfs": ("torso", "projection", "isochrones", "fit"),
+    "seidel": ("torso", "projection", "isochrones", "oesophagus"),
+    SINGLE_LAYER: _LAYER_VIEWS,
+    DOUBLE_LAYER: _LAYER_VIEWS,
+    "action-potential": ("isochrones", "recovery", "apd90", "fit"),
+    "dipole": ("dipole", "dipole-planes", "dipole-time", "dipole-loop"),
+    "midplane": ("midplane", "lesion-side", "dipole", "st-levels"),
+}
+OTHER, DIFFERENCE, BOTH = ":other", ":difference", "both"
+"""In a comparison: the endings of a map's name, and the view of both beats' signals."""
+
+
+def compared_views(view: str) -> tuple[str, ...]:
+    return view, view + OTHER, view + DIFFERENCE, BOTH
+
+
+def title_of(view: str) -> str:
+    name, _, side = view.partition(":")
+    return "Both, against time" if view == BOTH else VIEWS[name].title + (f", {side}" if side else "")
+
+
+def is_view(view: str) -> bool:
+    name, colon, side = view.partition(":")
+    return view in (BOTH, *VIEWS) or (
+        isinstance(VIEWS.get(name), MapView) and colon + side in (OTHER, DIFFERENCE)
+    )

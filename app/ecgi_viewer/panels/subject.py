@@ -1,0 +1,154 @@
+"""One beat under one method, as the fields that can be mapped of it. What it lacks raises `InputError`."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ecgi_core import InputError, Study
+from ecgi_core.maps.derived import FASTEST_M_S, amplitudes, conduction, integral_spans, integrals_mv_ms
+from ecgi_core.maps.torso import TorsoMap, torso_map
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.memo import Memo
+from ecgi_core.model.notes import ON_SKIN, Pin
+from ecgi_core.model.results import DipoleTrack, Midplane, Result, SurfaceResult
+from ecgi_core.model.signals import Beat
+from ecgi_core.model.surface import Surface
+from ecgi_core.study.methods import METHODS, obstacle_to
+from ecgi_core.study.reading import corrected_result, nearest_index, places_of
+from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_viewer.panels.fields import Field, Style
+from ecgi_viewer.panels.frames import beat_peak
+
+NO_ACTIVATION = "No activation could be measured in this window."
+_NO_T_WAVE = "Recovery needs a whole T wave, and none lies in the beat or its window."
+_torso_maps: Memo[TorsoMap] = Memo(2)
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    study: Study
+    method: str
+    failures: dict[str, str]
+    """Why a method that was tried has no result."""
+
+    def result_of(self, method: str) -> Result:
+        if method not in self.study.results:
+            unasked = f"Choose the method “{METHODS[method].title}” to see this."
+            raise InputError(self.failures.get(method) or obstacle_to(self.study, method) or unasked)
+        return corrected_result(self.study, method)
+
+    @property
+    def surface_method(self) -> str:
+        """Beside a dipole or a midplane, the heart's maps are those of the potentials."""
+        return self.method if METHODS[self.method].maps_surface else DEFAULT_METHOD
+
+    @cached_property
+    def surface(self) -> SurfaceResult:
+        result = self.result_of(self.surface_method)
+        assert isinstance(result, SurfaceResult)
+        return result
+
+    @property
+    def track(self) -> DipoleTrack:
+        result = self.result_of("dipole")
+        assert isinstance(result, DipoleTrack)
+        return result
+
+    @property
+    def midplane(self) -> Midplane:
+        result = self.result_of("midplane")
+        assert isinstance(result, Midplane)
+        return result
+
+    def _lacking(self) -> InputError:
+        return InputError(obstacle_to(self.study, DEFAULT_METHOD) or "The study has no heart yet.")
+
+    @property
+    def beat(self) -> Beat:
+        if self.study.beat is None:
+            raise self._lacking()
+        return self.study.beat
+
+    @property
+    def heart(self) -> Surface:
+        if self.study.heart is None:
+            raise self._lacking()
+        return self.study.heart
+
+    @property
+    def axes(self) -> HeartAxes:
+        if self.study.axes is None:
+            raise self._lacking()
+        return self.study.axes
+
+    @cached_property
+    def skin(self) -> TorsoMap:
+        torso, sites = self.study.torso, places_of(self.study, ON_SKIN)
+        if torso is None or sites is None or obstacle_to(self.study, "dipole"):
+            raise self._lacking()
+        return _torso_maps.get((torso.digest, sites.tobytes()), lambda: torso_map(torso, sites))
+
+    def pinned(self, where: str) -> list[tuple[Pin, int]]:
+        """Each pin there, with the index of its vertex or lead."""
+        places = places_of(self.study, where)
+        return [
+            (pin, nearest_index(places, pin.position_mm))
+            for pin in self.study.notes.pins
+            if pin.where == where and places is not None
+        ]
+
+    def leads(self) -> Field:
+        beat, spread = self.beat, self.skin.interpolation
+        signals = beat.signals_mv[self.study.leads[1]]
+        peak = beat_peak(signals, beat.time_ms, beat.waves)
+        return Field(signals, "mV", Style.SIGNED, (-peak, peak), beat.time_ms, spread, ON_SKIN)
+
+    def integral(self, name: str) -> Field:
+        beat, spans = self.beat, integral_spans(self.beat.waves)
+        if name not in spans:
+            raise InputError(f"The {name} integral needs a T wave, and the beat has none marked.")
+        values = integrals_mv_ms(self.leads().values, beat.time_ms, beat.waves, spans[name])
+        return replace(
+            Field.still(values, "mV·ms", Style.SIGNED), spread=self.skin.interpolation, where=ON_SKIN
+        )
+
+    @property
+    def _origin_mm(self) -> Floats | None:
+        return self.surface.origin_mm if np.isfinite(self.surface.origin_mm).all() else None
+
+    def sources(self) -> Field:
+        result = self.surface
+        peak = beat_peak(result.values, result.time_ms, self.beat.waves)
+        return Field(
+            result.values, result.unit, Style.SIGNED, (-peak, peak), result.time_ms, origin_mm=self._origin_mm
+        )
+
+    def activation(self) -> Field:
+        return replace(
+            Field.still(self.surface.activation_ms, "ms", Style.MOMENTS, NO_ACTIVATION),
+            origin_mm=self._origin_mm,
+        )
+
+    def recovery(self) -> Field:
+        return Field.still(self.surface.recovery_ms, "ms", Style.MOMENTS, _NO_T_WAVE)
+
+    def interval(self) -> Field:
+        return Field.still(
+            self.surface.recovery_ms - self.surface.activation_ms, "ms", Style.SIZES, _NO_T_WAVE
+        )
+
+    def apd90(self) -> Field:
+        if self.surface.action is None:
+            raise InputError(f"Choose the method “{METHODS['action-potential'].title}” to see this.")
+        return Field.still(self.surface.action.apd90_ms, "ms", Style.SIZES, _NO_T_WAVE)
+
+    def amplitude(self) -> Field:
+        result = self.surface
+        swings = amplitudes(result.values, result.time_ms, self.beat.waves, result.searched)
+        return Field(swings, result.unit, Style.SIZES, (0, float(swings.max())))
+
+    def speed(self) -> Field:
+        speeds = conduction(self.heart, self.activation().values)[0]
+        return Field(speeds, "m/s", Style.SIZES, (0, FASTEST_M_S), origin_mm=self._origin_mm)

@@ -1,0 +1,171 @@
+"""The report: a first page that stands alone, then the bookmarks and the provenance."""
+
+from datetime import date
+from functools import partial
+
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QPainter
+
+from ecgi_core import InputError, Progress
+from ecgi_core.model.progress import SILENT
+from ecgi_core.study.methods import METHODS
+from ecgi_viewer.drawing.pens import LEFT, RIGHT, elided, pen, set_font, write
+from ecgi_viewer.drawing.sheet import paint_sheet
+from ecgi_viewer.drawing.theme import LIGHT
+from ecgi_viewer.panels.content import FlatMap
+from ecgi_viewer.panels.findings import RESEARCH_USE, beat_findings, interval_words
+from ecgi_viewer.panels.review import BULLS_EYE
+from ecgi_viewer.report.blocks import (
+    UNITS_PER_INCH,
+    Block,
+    Figure,
+    heading,
+    height_of,
+    labelled,
+    paginated,
+    scaled,
+    side_by_side,
+    stacked,
+    text_lines,
+)
+from ecgi_viewer.report.options import PAPERS_MM, ExportOptions
+from ecgi_viewer.report.pictures import beat_block, views_block
+from ecgi_viewer.report.provenance import provenance
+from ecgi_viewer.report.snapshot import Snapshot
+
+TITLE = "ECG imaging report"
+_MARGIN, _HEADER, _FOOTER = 44, 30, 22
+_MAP_SCALE = 0.76
+_MAPS_HEIGHTS = (330, 500)
+_BULLS_EYE_SIZE = (240, 160)
+
+
+def report_pages(
+    snapshot: Snapshot, options: ExportOptions, progress: Progress = SILENT, *, first_only: bool = False
+) -> list[Figure]:
+    if snapshot.study.beat is None:
+        raise InputError("A report needs an ECG, and the study has none.")
+    width, height = (UNITS_PER_INCH * side / 25.4 for side in PAPERS_MM[options.paper])
+    body = QRectF(_MARGIN, _MARGIN + _HEADER, width - 2 * _MARGIN, height - 2 * _MARGIN - _HEADER - _FOOTER)
+    first, later = _first_page(snapshot, body.width(), body.height())
+    pages = [first]
+    if not first_only:
+        later += _bookmarks(snapshot, body.width(), body.height(), progress)
+        later += [heading("Provenance"), *labelled(provenance(snapshot.review), body.width(), 110)]
+        pages += paginated(later, body.height())
+
+    def paint(number: int, painter: QPainter) -> None:
+        _paint_frame(
+            painter, body, snapshot, options, "" if first_only else f"Page {number + 1} of {len(pages)}"
+        )
+        stacked(pages[number]).paint(painter, body)
+
+    return [Figure(width, height, partial(paint, number)) for number in range(len(pages))]
+
+
+def _paint_frame(
+    painter: QPainter, body: QRectF, snapshot: Snapshot, options: ExportOptions, page: str
+) -> None:
+    study, top, bottom = snapshot.study, body.top() - 20, body.bottom() + _FOOTER
+    set_font(painter, 18, bold=True)
+    write(painter, QPointF(body.left(), top), TITLE, LIGHT.text, LEFT)
+    if study.is_simulated:
+        after = body.left() + painter.fontMetrics().horizontalAdvance(TITLE) + 14
+        set_font(painter, 13, bold=True)
+        write(painter, QPointF(after, top + 1), "SIMULATED", LIGHT.error, LEFT)
+    set_font(painter, 11)
+    whose = elided(painter, str(study.patient) or study.title, body.width() - 420)
+    write(
+        painter,
+        QPointF(body.right(), top + 2),
+        whose if options.anonymous else f"{whose} · {date.today()}",
+        LIGHT.muted,
+        RIGHT,
+    )
+    painter.setPen(pen(LIGHT.accent, 1.5))
+    painter.drawLine(body.topLeft() - QPointF(0, 5), body.topRight() - QPointF(0, 5))
+    set_font(painter, 10)
+    write(
+        painter,
+        QPointF(body.left(), bottom),
+        f"{RESEARCH_USE} It states measurements, never a diagnosis.",
+        LIGHT.muted,
+        LEFT,
+    )
+    write(painter, QPointF(body.right(), bottom), page, LIGHT.muted, RIGHT)
+
+
+def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[Block], list[Block]]:
+    """And what of the warnings and the note found no room on it."""
+    study, review = snapshot.study, snapshot.review
+    assert study.beat is not None
+    patient, waves = study.patient, study.beat.waves
+    who = [
+        ("Patient", patient.name or "not stated"),
+        ("ID", patient.id or "not stated"),
+        ("Recording", study.title),
+    ]
+    what = [row for row in beat_findings(study).rows if row[0] != "QRS"] + [
+        ("Method", METHODS[review.subject.method].title)
+    ]
+    spans = ", ".join(
+        f"{name} {span.start_ms:.0f}–{span.stop_ms:.0f}" for name, span in waves.named().items()
+    )
+    above = [
+        side_by_side(*((width / 2, stacked(labelled(rows, width / 2, 70)[:8])) for rows in (who, what))),
+        heading("The beat"),
+        *text_lines(f"{interval_words(waves)}          Boundaries: {spans} ms", width),
+        scaled(beat_block(snapshot, width / _MAP_SCALE), _MAP_SCALE),
+        heading(f"The maps at {round(snapshot.cursor_ms, 1):g} ms"),
+    ]
+    findings = [heading("Findings"), _findings_block(snapshot, width)]
+    rest = text_lines(
+        "\n".join(f"Caution: {warning}" for warning in review.warnings), width, LIGHT.warning, 10
+    )
+    if note := study.notes.text.strip():
+        rest += [heading("Note"), *text_lines(note, width)]
+    least, most = _MAPS_HEIGHTS
+    maps_height = min(most, max(least, height - height_of([*above, *findings, *rest])))
+    blocks = [*above, _maps_block(snapshot, width, maps_height), *findings, *rest]
+    if len(paginated(blocks, height)) == 1:
+        return blocks, []
+    (continued,) = text_lines("Continued on the next page.", width, LIGHT.muted)
+    first = paginated(blocks, height - continued.height)[0]
+    return [*first, continued], blocks[len(first) :]
+
+
+def _maps_block(snapshot: Snapshot, width: float, height: float) -> Block:
+    return scaled(views_block(snapshot, width / _MAP_SCALE, height / _MAP_SCALE), _MAP_SCALE)
+
+
+def _findings_block(snapshot: Snapshot, width: float) -> Block:
+    room, height = _BULLS_EYE_SIZE
+    rows = stacked(
+        labelled(snapshot.review.findings.rows or [("", "None: no map could be made.")], width - room, 84)
+    )
+    polar = snapshot.panel(BULLS_EYE).picture
+    if not (snapshot.review.has_origin and isinstance(polar, FlatMap)):
+        return rows
+    bulls_eye = Block(height, lambda painter, area: paint_sheet(painter, area, polar, LIGHT))
+    return side_by_side((width - room, rows), (room, scaled(bulls_eye, 0.9)))
+
+
+def _bookmarks(snapshot: Snapshot, width: float, height: float, progress: Progress) -> list[Block]:
+    blocks, bookmarks = [], snapshot.study.notes.bookmarks
+    for done, bookmark in enumerate(bookmarks):
+        marked = snapshot.at(bookmark, progress.part(done / len(bookmarks), (done + 1) / len(bookmarks)))
+        facts = f"{METHODS[marked.review.subject.method].title}, {round(marked.cursor_ms, 1):g} ms"
+        title, beat = (
+            heading(f"Figure {done + 1}: {facts}"),
+            scaled(beat_block(marked, width / _MAP_SCALE, 104), _MAP_SCALE),
+        )
+        others = [warning for warning in marked.review.warnings if warning not in snapshot.review.warnings]
+        words = [
+            *text_lines(bookmark.caption, width),
+            *text_lines("\n".join(others), width, LIGHT.warning, 10),
+        ]
+        maps = _maps_block(
+            marked, width, max(_MAPS_HEIGHTS[0], height / 2 - height_of([title, beat, *words]))
+        )
+        blocks += [stacked([title, *words[:3], maps, beat]), *words[3:]]
+    return blocks

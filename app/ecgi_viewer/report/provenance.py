@@ -1,0 +1,88 @@
+"""How a study's results came about, as labelled lines."""
+
+from collections.abc import Iterator
+
+from ecgi_core import Study, __version__
+from ecgi_core.io.reading import without_flags
+from ecgi_core.model.results import SurfaceResult
+from ecgi_core.model.settings import RULES, TikhonovSettings
+from ecgi_core.study.methods import METHODS, settings_of
+from ecgi_viewer.panels.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
+from ecgi_viewer.panels.review import Review
+
+Rows = Iterator[tuple[str, str]]
+
+
+def provenance(review: Review) -> Rows:
+    study = review.study
+    if study.truth:
+        yield "Source", f"Simulated, scenario “{study.truth.scenario}”. No patient was recorded."
+    for role, source in study.sources.items():
+        yield f"{ROLE_TITLES[role]} file", "\n".join([source.file_name, *map(without_flags, source.notes)])
+    yield from _signal_rows(review)
+    yield from _anatomy_rows(study)
+    for method in dict.fromkeys([review.subject.method, review.subject.surface_method]):
+        yield from _method_rows(study, method)
+    if study.notes.comparison:
+        yield "Compared with", study.notes.comparison.title
+    yield "Warnings", "\n".join(review.warnings) or "None"
+    yield "Software", f"ECGI Viewer {__version__}"
+
+
+def _signal_rows(review: Review) -> Rows:
+    study, source = review.study, review.signals and review.signals.source
+    if (beat := study.beat) is None:
+        return
+    preparation, reasons = study.preparation, {fault.channel: fault.reason for fault in beat.faults}
+    if source:
+        filters = [
+            f"mains hum removed at {source.mains_hz:.1f} Hz" if source.mains_hz else "no mains filter",
+            f"low-pass at {preparation.low_pass_hz:g} Hz" if preparation.low_pass_hz else "no low-pass",
+            "baseline levelled through the PQ segments"
+            if preparation.baseline
+            else "baseline left as it was",
+        ]
+        yield "Filters", "; ".join(filters)
+        yield "Beat", averaging_words(beat) + ("; end-expiration only" if preparation.end_expiration else "")
+    else:
+        yield "Filters", "None: the recording was taken as one prepared beat"
+    yield "Boundaries", "Set by hand" if preparation.waves else "Found automatically"
+    left_out = [f"{name} ({reasons.get(name, 'by hand')})" for name in beat.unusable]
+    if study.electrodes:
+        left_out += [f"{name} (switched off)" for name in study.electrodes.off]
+        left_out += [f"{name} (no electrode)" for name in study.unplaced_channels]
+    yield "Leads left out", ", ".join(left_out) or "None"
+
+
+def _anatomy_rows(study: Study) -> Rows:
+    anatomy = study.anatomy
+    for label, surface, origin in (
+        ("Torso", study.torso, anatomy.torso_from),
+        ("Heart", study.heart, anatomy.heart_from),
+    ):
+        if surface:
+            yield label, f"{ORIGIN_WORDS[origin]}; {len(surface.vertices_mm):,} vertices"
+    if tape := anatomy.tape:
+        yield "Chest", f"{tape.width_mm:g} × {tape.depth_mm:g} × {tape.height_mm:g} mm, {tape.shape}"
+    if study.axes:
+        yield (
+            "Heart's axes",
+            "Estimated from its shape and the usual lie" if study.axes.estimated else "Known",
+        )
+
+
+def _method_rows(study: Study, method: str) -> Rows:
+    if (result := study.results.get(method)) is None:
+        return
+    settings = settings_of(study, method)
+    yield "Method", f"{METHODS[method].title}. {METHODS[method].summary}."
+    if settings.window:
+        yield "Window", str(settings.window)
+    if isinstance(result, SurfaceResult) and result.weight:
+        words = [f"weight {result.weight:.2%} of the largest singular value"]
+        if isinstance(settings, TikhonovSettings):
+            words.append("set by hand" if settings.weight else f"rule: {RULES[settings.rule]}")
+            words += [f"order {settings.order}"] * (settings.order is not None) + [
+                "truncated"
+            ] * settings.truncated
+        yield "Regularisation", "; ".join(words)

@@ -1,0 +1,130 @@
+"""The midplane of an ischaemic lesion, from the ST level (Titomir et al.)."""
+
+import numpy as np
+
+from ecgi_core.anatomy.sections import section
+from ecgi_core.anatomy.shapes import convex_hull, solid_centre
+from ecgi_core.inverse.dipole import fit_dipoles
+from ecgi_core.inverse.frank_m import ON_BOX, Chest, fit_frank_dipole
+from ecgi_core.inverse.problem import Problem, level_before_qrs
+from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.results import Midplane, explained_share
+from ecgi_core.model.signals import Beat, Span, Waves
+from ecgi_core.model.surface import Surface
+from ecgi_core.signals.vector import FRANK_WEIGHTS, standard_name
+
+LEAST_SHIFT_MV = 0.05
+_NOISE_FACTOR = 3.0
+_VERTICAL_DEG = 15.0
+_POOR_FIT = 0.9
+_TALLEST_CHEST = 1.7
+"""Of its width: a mesh may go on to the head or the hips."""
+
+
+def frank_channels(beat: Beat) -> dict[str, int]:
+    """The usable channels that are Frank-M electrodes, if all seven of Frank's are among them."""
+    found = {standard_name(name): at for at, name in enumerate(beat.channels) if name not in beat.unusable}
+    return (
+        {name: found[name] for name in ON_BOX if name in found}
+        if FRANK_WEIGHTS.keys() <= found.keys()
+        else {}
+    )
+
+
+def _st_span(waves: Waves, window: Span | None, time_ms: Floats) -> Span:
+    st = window or waves.st
+    if st is None:
+        raise InputError(
+            "The beat has no ST segment to measure. Give a window, or mark it on the Signals page."
+        )
+    if not len(time_ms[st.frames(time_ms)]) or st.stop_ms > time_ms[-1] + 2 * time_ms[1] or st.start_ms < 0:
+        raise InputError(f"The window {st} reaches outside the beat, or holds no sample.")
+    return st
+
+
+def _centre(heart: Surface) -> Floats:
+    return solid_centre(convex_hull(heart.vertices_mm))
+
+
+def frank_midplane(
+    beat: Beat, torso: Surface, heart: Surface, height_mm: float | None, window: Span | None
+) -> Midplane:
+    """The chest's width and depth are the torso's at the heart's level."""
+    channels, st, centre = frank_channels(beat), _st_span(beat.waves, window, beat.time_ms), _centre(heart)
+    signals = beat.signals_mv[list(channels.values())].astype(np.float64)
+    levels = signals[:, st.frames(beat.time_ms)].mean(axis=1) - level_before_qrs(
+        signals, beat.time_ms, beat.waves
+    )
+    outline = section(torso, 2, centre[2]).reshape(-1, 3)
+    middle, (width, depth, _) = (outline.min(axis=0) + outline.max(axis=0)) / 2, np.ptp(outline, axis=0)
+    height = height_mm or min(torso.extent_mm[2], _TALLEST_CHEST * width)
+    chest = Chest((width, depth, height), tuple(centre - middle))
+    position, moment, measured, fitted = fit_frank_dipole(chest, dict(zip(channels, levels, strict=True)))
+    names = tuple(beat.channels[channels[name]] for name in FRANK_WEIGHTS)
+    dipole = (middle + position, moment)
+    return _midplane(
+        st, centre, dipole, names, measured, fitted, (beat.noise_uv or 0) / 1000, from_frank=True
+    )
+
+
+def mapped_midplane(
+    problem: Problem, names: tuple[str, ...], window: Span | None, progress: Progress = SILENT
+) -> Midplane:
+    st = _st_span(problem.waves, window, problem.time_ms)
+    levels = problem.levelled_mv[:, st.frames(problem.time_ms)].mean(axis=1)
+    (position,), (moment,), (fitted,) = fit_dipoles(problem, levels[None], progress)
+    noise_mv = problem.noise_mv or 0
+    return _midplane(
+        st, _centre(problem.heart), (position, moment), names, levels, fitted, noise_mv, from_frank=False
+    )
+
+
+def _midplane(
+    st: Span,
+    centre_mm: Floats,
+    dipole: tuple[Floats, Floats],
+    names: tuple[str, ...],
+    measured_mv: Floats,
+    fitted_mv: Floats,
+    noise_mv: float,
+    *,
+    from_frank: bool,
+) -> Midplane:
+    (position, moment), levels, fitted = (
+        dipole,
+        measured_mv - measured_mv.mean(),
+        fitted_mv - fitted_mv.mean(),
+    )
+    shift_mv, least_mv = float(np.abs(levels).max()), max(LEAST_SHIFT_MV, _NOISE_FACTOR * noise_mv)
+    normal, warnings = unit_vectors(moment), []
+    if shift_mv < least_mv:
+        warnings.append(
+            f"The ST shift is too small to locate: {1000 * shift_mv:.0f} µV at most, and "
+            f"{1000 * least_mv:.0f} are needed."
+        )
+    else:
+        if abs(normal[2]) > np.cos(np.radians(_VERTICAL_DEG)):
+            warnings.append(
+                f"The ST vector is within {_VERTICAL_DEG:g}° of vertical, where the plane's height may "
+                "be off by centimetres."
+            )
+        if (fit := explained_share(levels, fitted)) < _POOR_FIT:
+            warnings.append(
+                f"One dipole explains only {max(fit, 0):.0%} of the ST levels, so one plane describes "
+                "them poorly."
+            )
+    displacement_mm = float((position - centre_mm) @ normal)
+    return Midplane(
+        st,
+        position,
+        moment,
+        displacement_mm,
+        names,
+        levels,
+        fitted,
+        from_frank,
+        shift_mv >= least_mv,
+        tuple(warnings),
+    )

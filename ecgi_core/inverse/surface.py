@@ -1,0 +1,105 @@
+"""What the surface methods share: from sources on the heart to maps, and the warnings that go with them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import replace
+
+from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.regularisation import Tikhonov
+from ecgi_core.maps.timing import activation_times, origin_of, recovery_times
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.memo import Memo
+from ecgi_core.model.results import SurfaceResult, explained_share
+from ecgi_core.model.settings import Settings, TikhonovSettings
+from ecgi_core.model.signals import Span
+from ecgi_core.signals.spikes import without_spikes
+
+_FEW_LEADS = 32
+_POOR_FIT = 0.9
+_LEAST_QRS_SHARE = 0.7
+_NARROW_QRS_MS = 120.0
+_decompositions: Memo[Tikhonov] = Memo(6)
+
+
+def searched_span(problem: Problem, settings: Settings) -> Span:
+    return settings.window or problem.waves.qrs
+
+
+def regularised_result(
+    problem: Problem,
+    settings: TikhonovSettings,
+    quantity: str,
+    name: Hashable,
+    decompose: Callable[[], Tikhonov],
+) -> SurfaceResult:
+    """The decomposition is kept under `name`, so that another weight or beat costs only a product."""
+    tikhonov = _decompositions.get((name, settings.order, problem.geometry_digest), decompose)
+    tuning = problem.frames(searched_span(problem, settings))
+    measured, leads = problem.despiked_mv[:, tuning], problem.centred_mv[:, problem.frames(settings.window)]
+    weight = tikhonov.weight_for(measured, settings, problem.expected_misfit(tuning))
+    values, fitted = (each(leads, weight, settings.truncated) for each in (tikhonov.solve, tikhonov.fitted))
+    result = surface_result(problem, settings, quantity, values, fitted)
+    warnings = result.warnings
+    if weight < tikhonov.limits[0] / 2:
+        warnings += ("The weight is far below the automatic floor, so fine detail in the maps may be noise.",)
+    return replace(result, weight=weight, curve=tikhonov.curve(measured), warnings=warnings)
+
+
+def surface_result(
+    problem: Problem,
+    settings: Settings,
+    quantity: str,
+    values: Floats,
+    fitted_mv: Floats,
+    times_ms: tuple[Floats, Floats] | None = None,
+) -> SurfaceResult:
+    """For the frames of the settings' window. `times_ms` is activation and recovery, if the method has its
+    own.
+    """
+    searched, frames = searched_span(problem, settings), problem.frames(settings.window)
+    time_ms = problem.time_ms[frames]
+    spikes = [each for spike in problem.waves.spikes if (each := spike.frames(time_ms)).stop > each.start]
+    if times_ms is None:
+        bridged = without_spikes(values, spikes)
+        times_ms = (
+            activation_times(problem.heart, bridged, time_ms, searched),
+            recovery_times(problem.heart, bridged, time_ms, problem.waves.t),
+        )
+    tuning = searched.frames(time_ms)
+    fit = explained_share(
+        problem.despiked_mv[:, frames][:, tuning], without_spikes(fitted_mv, spikes)[:, tuning]
+    )
+    origin = origin_of(problem.heart, times_ms[0])
+    return SurfaceResult(
+        time_ms,
+        quantity,
+        values,
+        fitted_mv,
+        *times_ms,
+        origin,
+        searched,
+        fit,
+        _warnings(problem, searched, fit),
+    )
+
+
+def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
+    warnings, qrs = [], problem.waves.qrs
+    covered_ms = min(searched.stop_ms, qrs.stop_ms) - max(searched.start_ms, qrs.start_ms)
+    if covered_ms < _LEAST_QRS_SHARE * qrs.duration_ms:
+        warnings.append(
+            f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
+            "origin are not those of the ventricles' whole activation."
+        )
+    if (count := len(problem.signals_mv)) < _FEW_LEADS:
+        warnings.append(f"With only {count} electrodes the maps show little more than a dipole would.")
+    if fit < _POOR_FIT:
+        warnings.append(
+            f"The maps explain only {fit:.0%} of the measured leads. Check the electrodes' names and "
+            "positions, and look for bad leads."
+        )
+    if problem.waves.qrs.duration_ms < _NARROW_QRS_MS:
+        warnings.append(
+            "The QRS is narrow. Unless this beat is paced or ectopic, its isochrones and origin "
+            "are unreliable."
+        )
+    return tuple(warnings)

@@ -1,0 +1,50 @@
+"""Maps that follow from electrograms, activation times or the leads."""
+
+import numpy as np
+
+from ecgi_core.anatomy.operators import gradient_operator
+from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model.signals import Span, Waves
+from ecgi_core.model.surface import Surface
+from ecgi_core.signals.spikes import without_spikes
+
+SLOW_M_S = 0.4
+FASTEST_M_S = 3.0
+
+
+def _bridged(values: Floats, time_ms: Floats, waves: Waves) -> Floats:
+    spikes = [each for spike in waves.spikes if (each := spike.frames(time_ms)).stop > each.start]
+    return without_spikes(values, spikes)
+
+
+def amplitudes(values: Floats, time_ms: Floats, waves: Waves, span: Span) -> Floats:
+    """Of each row, from peak to peak."""
+    swings: Floats = np.ptp(_bridged(values, time_ms, waves)[:, span.frames(time_ms)], axis=1)
+    return swings
+
+
+def integral_spans(waves: Waves) -> dict[str, Span]:
+    """ST runs from the J point for three eighths of the way to the T wave's end, as in body-surface
+    mapping.
+    """
+    qrs, t = waves.qrs, waves.t
+    if t is None or t.stop_ms <= qrs.stop_ms:
+        return {"QRS": qrs}
+    st = Span(qrs.stop_ms, qrs.stop_ms + 3 / 8 * (t.stop_ms - qrs.stop_ms))
+    return {"QRS": qrs, "ST": st, "QRST": Span(qrs.start_ms, t.stop_ms)}
+
+
+def integrals_mv_ms(signals_mv: Floats, time_ms: Floats, waves: Waves, span: Span) -> Floats:
+    sums: Floats = _bridged(signals_mv, time_ms, waves)[:, span.frames(time_ms)].sum(axis=1)
+    return sums * float(time_ms[1] - time_ms[0])
+
+
+def conduction(heart: Surface, activation_ms: Floats) -> tuple[Floats, Floats]:
+    """At each vertex: the wavefront's apparent speed in m/s, up to `FASTEST_M_S`, and its direction."""
+    slopes = (gradient_operator(heart) @ activation_ms).reshape(-1, 3)
+    sums = np.zeros((len(activation_ms), 4))
+    weighted = (
+        np.column_stack([slopes, np.linalg.norm(slopes, axis=1)]) * heart.triangle_areas_mm2[:, None] / 3
+    )
+    np.add.at(sums, heart.triangles, weighted[:, None])
+    return 1 / np.maximum(sums[:, 3] / heart.vertex_areas_mm2, 1 / FASTEST_M_S), unit_vectors(sums[:, :3])

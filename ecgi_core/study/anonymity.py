@@ -1,0 +1,82 @@
+"""A study with nothing in it that names its patient."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import PurePath
+
+from ecgi_core.model.notes import Comparison
+from ecgi_core.model.patient import Patient
+from ecgi_core.study.study import Source, Study
+
+REMOVED = "[removed]"
+TITLE = "Anonymous study"
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_DATES = (
+    r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}",
+    r"\d{1,2}[-/.]\d{1,2}[-/.](?:\d{4}|\d{2})",
+    r"(?:19|20)\d\d[01]\d[0-3]\d",
+    rf"\d{{1,2}}(?:st|nd|rd|th|\.)?[ -]{_MONTH}[ -]\d{{2,4}}",
+    rf"{_MONTH} (?:\d{{1,2}}(?:st|nd|rd|th)?,? )?\d{{4}}",
+)
+_PATH = r"(?:[a-z]:|~|\\)?(?:[\\/][^\s\\/]+){2,}"
+
+
+def _scrubber(study: Study) -> Callable[[str], str]:
+    """Takes the study's own names and identifiers, and any date or path, out of a text."""
+    patients = [each.patient for each in (study.recording, study.scan) if each] + [study.patient]
+    known = {study.title, study.scan.description if study.scan else ""}
+    known |= {name for source in study.sources.values() if "." in (name := source.file_name)}
+    for patient in patients:
+        known |= {patient.name, patient.id, *re.findall(r"[^\W_]{2,}", patient.name)}
+    names = [re.escape(name) for name in sorted(filter(None, known), key=len, reverse=True)]
+    # Only Latin letters and digits make a longer word: other scripts may put no space around a name.
+    pattern = re.compile(rf"(?<![a-z\d])(?:{'|'.join([_PATH, *names, *_DATES])})(?![a-z\d])", re.IGNORECASE)
+    return lambda text: pattern.sub(REMOVED, text)
+
+
+def anonymised(study: Study) -> Study:
+    """A copy without the patient's name and identifiers, dates, or the names of files.
+
+    Free text loses those too, but not a name that the study does not otherwise hold.
+    """
+    scrub, notes = _scrubber(study), study.notes
+
+    def plain(comparison: Comparison | None) -> Comparison | None:
+        return (
+            replace(comparison, title="Another recording") if comparison and comparison.beat else comparison
+        )
+
+    def unnamed(role: str, source: Source) -> Source:
+        suffix = PurePath(source.file_name).suffix.lower()
+        return Source(
+            role + (suffix if re.fullmatch(r"\.[a-z]{2,3}", suffix) else ""),
+            tuple(
+                # A note may name a file's companions, or a variable or series after the patient.
+                re.sub(r"“[^”]*”|\S+\.[A-Za-z]{2,9}\b", REMOVED, scrub(note))
+                for note in source.notes
+            ),
+        )
+
+    bookmarks = (
+        replace(each, caption=scrub(each.caption), comparison=plain(each.comparison))
+        for each in notes.bookmarks
+    )
+    return replace(
+        study,
+        title=TITLE,
+        recording=study.recording and replace(study.recording, patient=Patient()),
+        scan=study.scan
+        and replace(
+            study.scan, description="", patient=Patient(), frame_uid="", study_uid="", archive_tags={}
+        ),
+        sources={role: unnamed(role, source) for role, source in study.sources.items()},
+        warnings=tuple(map(scrub, study.warnings)),
+        notes=replace(
+            notes,
+            text=scrub(notes.text),
+            patient=None,
+            bookmarks=tuple(bookmarks),
+            comparison=plain(notes.comparison),
+        ),
+    )

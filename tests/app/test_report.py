@@ -1,0 +1,181 @@
+import zipfile
+from dataclasses import replace
+from datetime import date
+from xml.etree import ElementTree
+
+import numpy as np
+import pydicom
+import pypdf
+import pytest
+from PIL import Image
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+import ecgi_core
+from ecgi_core.model.patient import Patient
+from ecgi_core.model.scan import Scan
+from ecgi_core.model.signals import Span
+from ecgi_core.study.reading import with_notes
+from ecgi_core.study.study import Source
+from ecgi_viewer.report.export import export
+from ecgi_viewer.report.options import ExportOptions
+from ecgi_viewer.report.snapshot import Snapshot
+from tests.window import choose, coloured_share
+
+PATIENT = Patient("Пробная Test", "ID-424242")
+NOTE = "<b>$x_1$</b> & Ωmega: Пробная, seen 2026-03-04, see /data/clinic/file.txt"
+SECRETS = ("Пробная", "424242", "2026-03-04", "clinic", "19500102", "private", "1.2.3.4.5")
+
+
+def pdf_pages(path):
+    return [" ".join(page.extract_text().split()) for page in pypdf.PdfReader(path).pages]
+
+
+@pytest.fixture(scope="module")
+def named(solved_example):
+    tags = {"PatientName": "Пробная^Test", "PatientID": PATIENT.id, "PatientBirthDate": "19500102"}
+    scan = Scan(
+        np.zeros((2, 2, 2), np.int16),
+        np.zeros(3),
+        np.ones(3),
+        patient=PATIENT,
+        study_uid="1.2.3.4.5",
+        archive_tags=tags,
+    )
+    sources = {"ecg": Source("private.hea", ("Read “private.dat” as mV.",))}
+    return with_notes(replace(solved_example, title="private", scan=scan, sources=sources), text=NOTE)
+
+
+@pytest.fixture
+def named_file(named, tmp_path, qapp):
+    ecgi_core.save_study(named, tmp_path / "named.ecgi")
+    return tmp_path / "named.ecgi"
+
+
+def test_the_report_page_previews_and_exports_what_was_typed(reviewer, tmp_path):
+    window, page = reviewer.window, reviewer.window.report
+    window.review.sidebar.bookmarks.caption.setText("Late <i>lateral</i> wall")
+    reviewer.press("Ctrl+B")
+    live = reviewer.sees_views()
+    reviewer.press("Ctrl+5")
+    reviewer.click(page.note.viewport())
+    QTest.keyClicks(page.note, "1 L =SUM(A1)")
+    choose(page.paper, "Letter")
+    reviewer.wait_until(lambda: page.previews and page.previews[0].height() < 1.3 * page.previews[0].width())
+    assert coloured_share(reviewer.sees(page.preview)) > 0.03
+    reviewer.click(page.save)
+    reviewer.type_file(tmp_path / "отчёт.pdf")
+
+    pages = pdf_pages(tmp_path / "отчёт.pdf")
+    assert [round(side) for side in pypdf.PdfReader(tmp_path / "отчёт.pdf").pages[0].mediabox[2:]] == [
+        612,
+        792,
+    ]
+    for label, value in window.document.review.findings.rows:
+        assert f"{label} {value}" in pages[0]
+    assert "LV anterior wall" in pages[0]
+    assert "1 L =SUM(A1)" in pages[0]
+    assert "Late <i>lateral</i> wall" in pages[1]
+    assert all(
+        words in pages[-1] for words in ("Provenance", "largest singular value", ecgi_core.__version__)
+    )
+    assert all("Research use only" in text and "SIMULATED" in text for text in pages)
+    reviewer.press("Ctrl+4")
+    np.testing.assert_array_equal(reviewer.sees_views()["torso"], live["torso"])
+    window.commands.copy_view["projection"].trigger()
+    reviewer.settle()
+    assert QApplication.clipboard().image().width() > 1500
+    QApplication.clipboard().clear()
+
+
+def test_pictures_have_their_resolution_and_their_text(ecgi, named_file, tmp_path):
+    assert ecgi("report", named_file, tmp_path / "page.png", "--dpi", 100)[0] == 0
+    with Image.open(tmp_path / "page.png") as picture:
+        assert (picture.size, round(picture.info["dpi"][0])) == ((827, 1169), 100)
+        assert coloured_share(np.asarray(picture, dtype=int)) > 0.05
+    assert ecgi("report", named_file, tmp_path / "page.svg", "--dpi", 72)[0] == 0
+    assert NOTE in "".join(ElementTree.parse(tmp_path / "page.svg").getroot().itertext())
+
+
+def test_the_capture_joins_the_scans_study(ecgi, named, named_file, tmp_path):
+    assert ecgi("report", named_file, tmp_path / "page.dcm")[0] == 0
+    image = pydicom.dcmread(tmp_path / "page.dcm")
+    assert image.SOPClassUID.name == "Secondary Capture Image Storage"
+    assert (image.StudyInstanceUID, image.PatientName, image.PatientBirthDate) == (
+        "1.2.3.4.5",
+        "Пробная^Test",
+        "19500102",
+    )
+    assert coloured_share(image.pixel_array.astype(int)) > 0.05
+    ecgi_core.save_study(with_notes(named, patient=Patient("Other", "7")), named_file)
+    code, _, errors = ecgi("report", named_file, tmp_path / "other.dcm")
+    assert (code, "cannot be filed" in errors, (tmp_path / "other.dcm").exists()) == (2, True, False)
+
+
+def test_anonymous_exports_hold_no_name_identifier_date_or_path(ecgi, named_file, tmp_path):
+    def contents(*options):
+        for suffix in ("pdf", "svg", "dcm"):
+            assert ecgi("report", named_file, tmp_path / f"out.{suffix}", "--dpi", 72, *options)[0] == 0
+        pdf = pypdf.PdfReader(tmp_path / "out.pdf")
+        texts = [
+            *pdf_pages(tmp_path / "out.pdf"),
+            str(pdf.metadata),
+            pdf.xmp_metadata.stream.get_data().decode(),
+        ]
+        return " ".join(
+            [
+                *texts,
+                str(pydicom.dcmread(tmp_path / "out.dcm")),
+                *ElementTree.parse(tmp_path / "out.svg").getroot().itertext(),
+            ]
+        )
+
+    secrets = (*SECRETS, str(date.today()), f"{date.today():%Y%m%d}")
+    plain, anonymous = contents(), contents("--anonymous")
+    assert [secret for secret in secrets if secret not in plain] == []
+    assert [secret for secret in secrets if secret in anonymous] == []
+    assert "<b>$x_1$</b> & Ωmega" in anonymous
+
+    assert ecgi("anonymise", named_file, tmp_path / "copy.ecgi")[0] == 0
+    with zipfile.ZipFile(tmp_path / "copy.ecgi") as archive:
+        index = archive.read("study.json").decode("unicode_escape")
+        assert {member.date_time[0] for member in archive.infolist()} == {1980}
+    assert [secret for secret in secrets if secret in index] == []
+    assert len(ecgi_core.open_study(tmp_path / "copy.ecgi").results) == 2
+
+
+def test_a_long_note_runs_on_and_loses_no_word(ecgi, named_file, tmp_path):
+    words = [f"word{number}" for number in range(700)]
+    assert ecgi("report", named_file, tmp_path / "long.pdf", "--dpi", 72, "--note", " ".join(words))[0] == 0
+    pages = pdf_pages(tmp_path / "long.pdf")
+    assert "Continued on the next page" in pages[0]
+    assert [word for word in " ".join(pages).split() if word.startswith("word")] == words
+
+
+def test_animations_move_and_a_stopped_export_leaves_nothing(qapp, solved_example, tmp_path):
+    snapshot, span = Snapshot.usual(solved_example).only(1), Span(100, 116)
+    for suffix in ("gif", "ogv"):
+        export(snapshot, tmp_path / f"beat.{suffix}", ExportOptions(), span=span)
+    with Image.open(tmp_path / "beat.gif") as animation:
+        assert animation.n_frames == 4
+    assert b"theora" in (tmp_path / "beat.ogv").read_bytes()[:100]
+    seen = []
+    stopping = ecgi_core.Progress(lambda *report: seen.append(report), lambda: len(seen) > 1)
+    with pytest.raises(ecgi_core.CancelledError):
+        export(snapshot, tmp_path / "stopped.gif", ExportOptions(), stopping, span=span)
+    assert {path.name for path in tmp_path.iterdir()} == {"beat.gif", "beat.ogv"}
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["out.docx"], ".pdf"),
+        (["no/out.png", "--dpi", 72], "folder"),
+        (["out.pdf", "--at", 9000], "outside"),
+        (["out.png", "--dpi", 5], "72"),
+    ],
+)
+def test_a_report_that_cannot_be_made_says_why(ecgi, named_file, tmp_path, words, cause):
+    code, _, errors = ecgi("report", named_file, tmp_path / words[0], *words[1:])
+    assert (code, cause in errors) == (2, True)
+    assert list(tmp_path.iterdir()) == [named_file]
