@@ -11,6 +11,7 @@ from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millivolts_per
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError, counted, listed
+from ecgi_core.model.limits import check_signals
 from ecgi_core.model.names import name_key
 from ecgi_core.model.signals import Recording
 
@@ -50,6 +51,7 @@ def assemble_recording(
     if not kept or not all(len(channel.values) for channel in kept):
         raise InputError("The file holds no signals.")
 
+    check_signals(len(kept), max(len(channel.values) for channel in kept))
     rates = _rates_hz(kept, options, remarks)
     scales = _scales_to_mv(kept, options, remarks, calibrated)
     rate = max(rates)
@@ -75,7 +77,7 @@ def _is_ecg(channel: RawChannel) -> bool:
 def _rates_hz(channels: Sequence[RawChannel], options: ReadOptions, remarks: Remarks) -> list[float]:
     stated = [channel.rate_hz for channel in channels if channel.rate_hz]
     low, high = PLAUSIBLE_RATE_HZ
-    if stated and low <= max(stated) <= high:
+    if len(stated) == len(channels) and all(0 < rate <= high for rate in stated) and low <= max(stated):
         if options.rate_hz not in (None, max(stated)):
             remarks.note(f"The file's own rate ({max(stated):g} Hz) was used, not {options.rate_hz:g} Hz.")
         return stated

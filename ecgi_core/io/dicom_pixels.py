@@ -7,14 +7,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgi_core.io.dicom_files import DicomFiles
+from ecgi_core.io.dicom_files import DicomFiles, parsing
 from ecgi_core.io.dicom_series import Frame
+from ecgi_core.io.jpeg_headers import check_header
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import PIXELS
 from ecgi_core.model.scan import OUTSIDE
 
-_LOWEST_REAL_HU = -1200
+_LOWEST_REAL_HU, _DARKEST_AIR_HU = -1200, -1024
 _JPEG_EXTENDED = "1.2.840.10008.1.2.4.51"
+_JPEGS = {f"1.2.840.10008.1.2.4.{number}" for number in (50, 51, 57, 70, 80, 81, 90, 91)}
 
 
 class Decoder:
@@ -28,10 +31,19 @@ class Decoder:
         """Rows × columns in the modality's units, `OUTSIDE` where the scanner padded the image."""
         if frame.file != self._name:
             self._name, self._dataset = frame.file, self._files.read(frame.file, pixels=True)
-        stored = _stored_values(self._dataset, frame)
-        image: Floats = stored.astype(np.float32) * np.float32(frame.slope) + np.float32(frame.intercept)
-        if self._dataset.get("Modality") == "CT":
-            image[image < _LOWEST_REAL_HU] = OUTSIDE
+        with parsing(Path(frame.file).name):
+            PIXELS.check(self._dataset.Rows, self._dataset.Columns)
+            stored = _stored_values(self._dataset, frame).reshape(self._dataset.Rows, self._dataset.Columns)
+            image: Floats = stored * np.float32(frame.slope) + np.float32(frame.intercept)
+            if self._dataset.get("Modality") == "CT":
+                image[image < _LOWEST_REAL_HU] = OUTSIDE
+                padding = self._dataset.get("PixelPaddingValue")
+                # Some scanners name the value of their darkest air, which is no padding.
+                if (
+                    isinstance(padding, int)
+                    and not _DARKEST_AIR_HU <= padding * frame.slope + frame.intercept <= 0
+                ):
+                    image[stored == padding] = OUTSIDE
         return image
 
 
@@ -41,11 +53,11 @@ def _stored_values(dataset: Any, frame: Frame) -> NDArray[Any]:
     syntax, name = dataset.file_meta.TransferSyntaxUID, Path(frame.file).name
     try:
         with warnings.catch_warnings(action="ignore"):
+            if syntax in _JPEGS:
+                check_header(_stream(dataset, frame), dataset.Rows, dataset.Columns, dataset.BitsAllocated)
             is_deep_jpeg = syntax == _JPEG_EXTENDED and dataset.BitsStored > 8
             stored: NDArray[Any] = (
-                _by_gdcm(dataset, frame.index or 0)
-                if is_deep_jpeg
-                else pixel_array(dataset, index=frame.index)
+                _by_gdcm(dataset, frame) if is_deep_jpeg else pixel_array(dataset, index=frame.index)
             )
     except Exception as error:  # each of pydicom's decoders has errors of its own
         if isinstance(error, NotImplementedError) or "does not support" in str(error):
@@ -61,15 +73,20 @@ def _stored_values(dataset: Any, frame: Frame) -> NDArray[Any]:
     return stored
 
 
-def _by_gdcm(dataset: Any, index: int) -> NDArray[Any]:
-    """12-bit lossy JPEG, which GDCM decodes but pydicom will not ask it to."""
-    import gdcm
+def _stream(dataset: Any, frame: Frame) -> bytes:
     from pydicom.encaps import get_frame
 
-    fragment, fragments = gdcm.Fragment(), gdcm.SequenceOfFragments.New()
-    fragment.SetByteStringValue(
-        get_frame(dataset.PixelData, index, number_of_frames=int(dataset.get("NumberOfFrames") or 1))
+    return get_frame(
+        dataset.PixelData, frame.index or 0, number_of_frames=int(dataset.get("NumberOfFrames") or 1)
     )
+
+
+def _by_gdcm(dataset: Any, frame: Frame) -> NDArray[Any]:
+    """12-bit lossy JPEG, which GDCM decodes but pydicom will not ask it to."""
+    import gdcm
+
+    fragment, fragments = gdcm.Fragment(), gdcm.SequenceOfFragments.New()
+    fragment.SetByteStringValue(_stream(dataset, frame))
     fragments.AddFragment(fragment)
     element = gdcm.DataElement(gdcm.Tag(0x7FE0, 0x0010))
     element.SetValue(fragments.__ref__())

@@ -1,17 +1,17 @@
 """Sorting DICOM images into stacks that each make one volume, from their headers alone."""
 
-import warnings
 from collections import defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ecgi_core.io.dicom_files import DicomFiles, patient_of
+from ecgi_core.io.dicom_files import DicomFiles, parsing, patient_of
 from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, counted
+from ecgi_core.model.errors import counted
+from ecgi_core.model.limits import SLICES, VOXELS
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.progress import SILENT, Progress
 
@@ -24,7 +24,19 @@ _PHASE_TAGS = (
     "NominalCardiacTriggerDelayTime",
     "EchoNumbers",
 )
+_ARCHIVE_TAGS = (
+    "PatientName",
+    "PatientID",
+    "PatientBirthDate",
+    "PatientSex",
+    "StudyDate",
+    "StudyTime",
+    "StudyID",
+    "AccessionNumber",
+)
 _SAME_PLACE_MM = 0.05
+_ROUNDING = 2e-3
+_FEWEST_SLICES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +68,16 @@ class Geometry:
     def normal(self) -> Floats:
         return np.cross(self.orientation[:3], self.orientation[3:])
 
+    @property
+    def is_possible(self) -> bool:
+        """Two unit directions at right angles, and two positive spacings."""
+        if (len(self.orientation), len(self.spacing_mm)) != (6, 2) or not np.abs(self.orientation).max() < 2:
+            return False
+        axes = np.reshape(self.orientation, (2, 3))
+        return np.allclose(axes @ axes.T, np.eye(2), atol=0.02) and all(
+            0.01 < step < 100 for step in self.spacing_mm
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -69,6 +91,13 @@ class Series:
     geometry: Geometry | None
     frames: list[Frame] = field(default_factory=list)
     notes: tuple[str, ...] = ()
+    archive_tags: Mapping[str, str] = field(default_factory=dict)
+    is_misplaced: bool = False
+    """They state a place that cannot be, and so have no `geometry`."""
+
+    @property
+    def makes_volume(self) -> bool:
+        return self.geometry is not None and len(self.frames) >= _FEWEST_SLICES
 
     @property
     def depths_mm(self) -> Floats:
@@ -91,6 +120,8 @@ def _attribute(dataset: Any, index: int | None, name: str) -> Any:
 
 def _frames_of(dataset: Any, file: str) -> Iterator[tuple[Geometry | None, Frame]]:
     count = int(dataset.get("NumberOfFrames") or 1)
+    SLICES.check(count)
+    VOXELS.check(count, dataset.Rows, dataset.Columns)
     is_enhanced = "PerFrameFunctionalGroupsSequence" in dataset
     for index in range(count) if count > 1 or is_enhanced else [None]:
         position, orientation, spacing, slope, intercept = (
@@ -113,7 +144,9 @@ def _frames_of(dataset: Any, file: str) -> Iterator[tuple[Geometry | None, Frame
             int(dataset.get("InstanceNumber") or 0),
             str(dataset.get("AcquisitionNumber") or ""),
         )
-        place = np.array(position or (0, 0, 0), dtype=np.float64)
+        place = np.array(position or (0, 0, 0), dtype=np.float64).reshape(3)
+        if not np.abs([*place, float(slope or 1), float(intercept or 0)]).max() < 1e9:
+            raise ValueError("a position or a scale is not a plausible number")
         yield (
             geometry,
             Frame(file, index, place, float(slope or 1), float(intercept or 0), order, phase, acquisition),
@@ -129,31 +162,32 @@ def _is_anatomy(dataset: Any) -> bool:
     return "Rows" in dataset and not is_capture and not kinds & {"LOCALIZER", "SCREEN SAVE"}
 
 
-def _rounded(geometry: Geometry | None) -> object:
-    return geometry and (
-        geometry.rows,
-        geometry.columns,
-        *np.round([*geometry.orientation, *geometry.spacing_mm], 2) + 0.0,
+def _alike(ours: Geometry | None, theirs: Geometry | None) -> bool:
+    if ours == theirs or ours is None or theirs is None:
+        return ours == theirs
+    first, second = (
+        (each.rows, each.columns, *each.orientation, *each.spacing_mm) for each in (ours, theirs)
+    )
+    return len(first) == len(second) and all(
+        abs(a - b) < _ROUNDING for a, b in zip(first, second, strict=True)
     )
 
 
 def find_series(files: DicomFiles, progress: Progress = SILENT) -> list[Series]:
     """Every stack, the longest first."""
-    found: dict[object, Series] = {}
+    found: dict[tuple[str, str], list[Series]] = defaultdict(list)
     for done, name in enumerate(files.names):
         progress.report(done / len(files.names))
         dataset = files.read(name, pixels=False)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                for geometry, frame in _frames_of(dataset, name) if dataset and _is_anatomy(dataset) else ():
-                    key = (dataset.get("PatientID"), dataset.get("SeriesInstanceUID"), _rounded(geometry))
-                    if key not in found:
-                        found[key] = _series_of(dataset, geometry)
-                    found[key].frames.append(frame)
-        except (ValueError, TypeError, AttributeError, OSError, EOFError) as error:
-            raise InputError(f"{Path(name).name} is damaged or cut short.", repr(error)) from error
+        with parsing(Path(name).name):
+            for geometry, frame in _frames_of(dataset, name) if dataset and _is_anatomy(dataset) else ():
+                kin = found[str(dataset.get("PatientID")), str(dataset.get("SeriesInstanceUID"))]
+                series = next((each for each in kin if _alike(each.geometry, geometry)), None)
+                if series is None:
+                    kin.append(series := _series_of(dataset, geometry))
+                series.frames.append(frame)
     return sorted(
-        (stack for series in found.values() for stack in _stacks(series)),
+        (stack for kin in found.values() for series in kin for stack in _stacks(series)),
         key=lambda stack: -len(stack.frames),
     )
 
@@ -172,6 +206,7 @@ def _series_of(dataset: Any, geometry: Geometry | None) -> Series:
         next(uids),
         next(uids),
         geometry,
+        archive_tags={keyword: str(value) for keyword in _ARCHIVE_TAGS if (value := dataset.get(keyword))},
     )
 
 
@@ -179,6 +214,8 @@ def _stacks(series: Series) -> list[Series]:
     """Phases and acquisitions that cover the same ground are apart; ones that follow each other are one."""
     if series.geometry is None:
         return [series]
+    if not series.geometry.is_possible:
+        return [replace(series, geometry=None, is_misplaced=True)]
     parts: dict[object, list[tuple[float, Frame]]] = defaultdict(list)
     for depth, frame in zip(series.depths_mm.tolist(), series.frames, strict=True):
         parts[frame.phase, frame.acquisition].append((depth, frame))
@@ -208,18 +245,7 @@ def _stacks(series: Series) -> list[Series]:
         name = (
             f"{series.description}, part {number} of {len(stacks)}" if len(stacks) > 1 else series.description
         )
-        made.append(
-            Series(
-                name,
-                series.modality,
-                series.patient,
-                series.frame_uid,
-                series.study_uid,
-                series.geometry,
-                frames,
-                notes,
-            )
-        )
+        made.append(replace(series, description=name, frames=frames, notes=notes))
     return made
 
 

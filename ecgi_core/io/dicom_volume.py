@@ -11,32 +11,38 @@ from ecgi_core.io.dicom_series import Geometry, Series
 from ecgi_core.io.reading import Remarks
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError, counted
+from ecgi_core.model.limits import SLICES, VOXELS, check_extent
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.scan import OUTSIDE, Scan
 
 METAL_HU = 1900
-_FEWEST_SLICES = 3
 _FINEST_MM = 1.3
 """Enough to correct an outline by, at a quarter of the size in the study."""
 _OBLIQUE_STEP_MM = 2.0
 _MOST_METAL_A_SLICE = 3000
-_LONGEST_MM = 2500.0
 
 
 def build_scan(files: DicomFiles, series: Series, remarks: Remarks, progress: Progress = SILENT) -> Scan:
     geometry = series.geometry
     if geometry is None:
-        raise InputError(
-            f"The images of “{series.description}” do not say where they lie, so they make no volume."
+        fault = (
+            "state a spacing or direction that cannot be right"
+            if series.is_misplaced
+            else "do not say where they lie"
         )
-    if len(series.frames) < _FEWEST_SLICES:
+        raise InputError(f"The images of “{series.description}” {fault}, so they make no volume.")
+    if not series.makes_volume:
         raise InputError(
             f"The scan holds no chest: “{series.description}” has only "
             f"{counted(len(series.frames), 'slice')}."
         )
+    SLICES.check(len(series.frames))
+    VOXELS.check(len(series.frames), geometry.rows, geometry.columns)
+    # Rows: the step to the next column and to the next row.
+    across = np.reshape(geometry.orientation, (2, 3)) * np.array(geometry.spacing_mm)[::-1, None]
+    positions = np.array([frame.position_mm for frame in series.frames])
+    check_extent(np.ptp(positions, axis=0) + [geometry.columns, geometry.rows] @ np.abs(across))
     steps = np.diff(series.depths_mm)
-    if not 0.01 < min(geometry.spacing_mm) * min(geometry.rows, geometry.columns) < _LONGEST_MM > steps.sum():
-        raise InputError("The images' stated spacing or positions cannot be right.")
     for note in series.notes:
         remarks.note(note)
     if steps.max() > 1.5 * np.median(steps):
@@ -44,10 +50,8 @@ def build_scan(files: DicomFiles, series: Series, remarks: Remarks, progress: Pr
             f"The slices are unevenly spaced, with gaps of up to {steps.max():.1f} mm, and were interpolated."
         )
 
-    # Rows: the step to the next column and to the next row.
-    across = np.reshape(geometry.orientation, (2, 3)) * np.array(geometry.spacing_mm)[::-1, None]
     stack, metal, factor = _shrunk_stack(files, series, geometry, across, progress.part(0, 0.9))
-    corners = np.array([frame.position_mm for frame in series.frames]) + (factor - 1) / 2 * across.sum(axis=0)
+    corners = positions + (factor - 1) / 2 * across.sum(axis=0)
     progress.report(0.9)
     regrid = _regrid_upright if _is_upright(across, corners) else _regrid_oblique
     voxels, origin, spacing = regrid(stack, corners, factor * across)
@@ -61,6 +65,7 @@ def build_scan(files: DicomFiles, series: Series, remarks: Remarks, progress: Pr
         series.frame_uid,
         series.study_uid,
         metal,
+        series.archive_tags,
     )
 
 
@@ -68,7 +73,7 @@ def _shrunk_stack(
     files: DicomFiles, series: Series, geometry: Geometry, across: Floats, progress: Progress
 ) -> tuple[NDArray[Any], Floats, int]:
     """Slices × rows × columns, averaged over squares of `factor` pixels, and where the metal is."""
-    factor = max(1, int(np.ceil(_FINEST_MM / max(geometry.spacing_mm))))
+    factor = max(1, min(int(np.ceil(_FINEST_MM / max(geometry.spacing_mm))), geometry.rows, geometry.columns))
     rows, columns = geometry.rows // factor, geometry.columns // factor
     stack = np.empty((len(series.frames), rows, columns), dtype=np.int16)
     decoder, metal = Decoder(files), [np.zeros((0, 3))]
@@ -104,22 +109,22 @@ def _regrid_upright(
     order = np.argsort(corners[:, 2])
     heights, steps = corners[order, 2], np.diag(across)
     usual_mm = float(np.median(np.diff(heights)))
-    count = round((heights[-1] - heights[0]) / (usual_mm * np.ceil(_FINEST_MM / usual_mm - 0.3))) + 1
-    levels = np.linspace(heights[0], heights[-1], max(count, 2))
-    step_mm = levels[1] - levels[0]
+    merged = max(1, int(np.ceil(_FINEST_MM / usual_mm - 0.3)))
+    levels = np.linspace(heights[0], heights[-1], max(round(np.ptp(heights) / (usual_mm * merged)), 1) + 1)
+    step_mm, numbers = levels[1] - levels[0], np.arange(len(heights))
+    around = np.arange(1 - merged, merged) / merged
     voxels = np.empty((len(levels), *stack.shape[1:]), dtype=np.int16)
     for index, level in enumerate(levels):
-        # Thin slices are averaged into thicker ones; across a gap the two nearest are interpolated.
-        weights = (1 - np.abs(heights - level) / step_mm).clip(min=0)
-        if weights.sum() < 0.99:
-            weights = (
-                1 - np.abs(np.arange(len(heights)) - np.interp(level, heights, np.arange(len(heights))))
-            ).clip(min=0)
+        # Interpolated at even heights around the level, so that crowded slices do not outweigh sparse ones.
+        at = np.interp(level + step_mm * around, heights, numbers)
+        weights = (1 - np.abs(around)) @ (1 - np.abs(numbers - at[:, None])).clip(min=0) / merged
         near = np.flatnonzero(weights > 1e-3)
         voxels[index] = (
             stack[order[near[0]]]
             if len(near) == 1
-            else np.average(stack[order[near]], axis=0, weights=weights[near]).round()
+            else np.einsum(
+                "s,src->rc", (weights[near] / weights[near].sum()).astype(np.float32), stack[order[near]]
+            ).round()
         )
     voxels = voxels.T[:: int(np.sign(steps[0])), :: int(np.sign(steps[1]))]
     origin = corners[0, :2] + np.minimum(0, steps * (np.array(voxels.shape[:2]) - 1))

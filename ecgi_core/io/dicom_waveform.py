@@ -1,7 +1,6 @@
 """DICOM waveforms."""
 
 import re
-import warnings
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -9,27 +8,23 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.channels import RawChannel, assemble_recording
-from ecgi_core.io.dicom_files import patient_of
+from ecgi_core.io.dicom_files import DicomFiles, parsing, patient_of
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.model.errors import InputError, listed
+from ecgi_core.model.limits import check_signals
 from ecgi_core.model.signals import Recording
 
 
 def read_dicom_waveform(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
-    import pydicom
-
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            dataset = pydicom.dcmread(path)
-            if "WaveformSequence" not in dataset:
-                cause = "is an image" if "Rows" in dataset else "holds no waveform, or is cut short"
-                raise InputError(f"This DICOM file {cause}. An ECG is needed here.")
-            patient = patient_of(dataset)
-            channels = _channels(dataset, _chosen_group(dataset, options, remarks))
-    except InputError:
-        raise
-    except Exception as error:  # pydicom parses lazily, and raises all manner of errors for a damaged file
-        raise InputError("This is not a DICOM file, or it is damaged or cut short.", repr(error)) from error
+    dataset = DicomFiles(path, None).read(str(path), pixels=True)
+    if dataset is None:
+        raise InputError("This is not a DICOM file, or it is damaged or cut short.")
+    if "WaveformSequence" not in dataset:
+        cause = "is an image" if "Rows" in dataset else "holds no waveform, or is cut short"
+        raise InputError(f"This DICOM file {cause}. An ECG is needed here.")
+    with parsing("The waveform"):
+        patient = patient_of(dataset)
+        channels = _channels(dataset, _chosen_group(dataset, options, remarks))
     return replace(assemble_recording(channels, options, remarks, calibrated=True), patient=patient)
 
 
@@ -52,6 +47,7 @@ def _channels(dataset: Any, index: int) -> list[RawChannel]:
     from pydicom.waveforms.numpy_handler import multiplex_array
 
     group = dataset.WaveformSequence[index]
+    check_signals(group.NumberOfWaveformChannels, group.NumberOfWaveformSamples)
     digital = multiplex_array(dataset, index, as_raw=True)
     channels = []
     for definition, samples in zip(group.ChannelDefinitionSequence, digital.T, strict=True):

@@ -11,6 +11,7 @@ from ecgi_core.io.matrices import ROWS, leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import SAMPLES
 from ecgi_core.model.signals import Recording
 
 _RATE_HZ = 1000.0
@@ -34,6 +35,7 @@ def read_ecgsim_matrix(path: Path, options: ReadOptions, remarks: Remarks) -> Re
         raise InputError(
             f"It is cut short, or not an ECGSIM matrix: its size does not fit {rows:,} × {columns:,} values."
         )
+    SAMPLES.check(rows, columns)
     leads = leads_by_samples(
         np.fromfile(path, "<f4", offset=8).reshape(rows, columns), options, remarks, ROWS
     )

@@ -10,6 +10,7 @@ import numpy as np
 from ecgi_core.io.channels import RawChannel, assemble_recording
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import CHANNELS, SAMPLES
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.signals import Recording
 
@@ -55,9 +56,14 @@ def _check_length(path: Path, remarks: Remarks) -> bool:
     with path.open("rb") as file:
         head = file.read(_FIXED_HEADER_BYTES)
         is_bdf, promised, signals = head[:1] == b"\xff", int(head[236:244]), int(head[252:256])
-        file.seek(_FIXED_HEADER_BYTES + _BYTES_BEFORE_SAMPLE_COUNTS * signals)
-        record_bytes = (3 if is_bdf else 2) * sum(int(file.read(8)) for _ in range(signals))
+        CHANNELS.check(signals)
+        file.seek(_FIXED_HEADER_BYTES + _BYTES_BEFORE_SAMPLE_COUNTS * max(signals, 0))
+        counts = [int(file.read(8)) for _ in range(signals)]
+    if min(counts) < 0 or int(head[184:192]) != _FIXED_HEADER_BYTES * (signals + 1):
+        raise ValueError("a negative count of samples, or a header of the wrong length")
+    record_bytes = (3 if is_bdf else 2) * sum(counts)
     present = max(0, (path.stat().st_size - _FIXED_HEADER_BYTES * (signals + 1)) // record_bytes)
+    SAMPLES.check(max(promised, present), sum(counts))
     if present < max(promised, 1):
         raise InputError(f"The file is cut short: it holds {present:,} of {max(promised, 1):,} data records.")
     if promised != present:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ecgi_core.io.geometry import RawGeometry
 from ecgi_core.io.reading import Remarks
-from ecgi_core.io.table import Row, Table, decimal_mark, is_number, number_at
+from ecgi_core.io.table import Row, Table, decimal_mark, from_text, is_number, number_at
 from ecgi_core.io.units import millimetres_per, split_unit
 from ecgi_core.model.errors import InputError
 
@@ -78,7 +78,9 @@ def read_electrode_table(table: Table, remarks: Remarks) -> RawGeometry:
         if not row.cell(name_column):
             raise InputError(f"Line {row.line} has no electrode name.")
     points = np.array([[number_at(row, column, mark) for column in columns] for row in rows])
-    return RawGeometry(points, names=tuple(row.cell(name_column) for row in rows), length_unit=unit)
+    return RawGeometry(
+        points, names=tuple(from_text(row.cell(name_column)) for row in rows), length_unit=unit
+    )
 
 
 def _coordinate_columns(header: Row) -> tuple[list[int], str | None]:

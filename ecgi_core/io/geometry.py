@@ -13,6 +13,7 @@ from ecgi_core.model.errors import InputError
 SHORTEST_MM = {"torso": 180.0, "electrodes": 80.0, "heart": 30.0}
 """Anything shorter is not in millimetres."""
 _LONGEST_HEART_MM = 260.0
+_FARTHEST = 1e9
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +47,25 @@ def from_zero(faces: Floats, vertex_count: int, remarks: Remarks) -> Indices:
     return faces.astype(np.int64) - first
 
 
+def fanned(corners: Floats | Indices, lengths: Indices, vertex_count: int) -> Indices:
+    """Triangles from polygons, given as all their corners in a row and how many each has."""
+    if not ((corners >= 0) & (corners < vertex_count) & (corners == np.floor(corners))).all():
+        raise InputError(
+            "The file is cut short or damaged: its faces refer to vertices that it does not have."
+        )
+    lengths = lengths.astype(np.int64)
+    first = np.repeat(lengths.cumsum() - lengths, lengths)
+    last = np.flatnonzero(np.arange(len(corners)) - first >= 2)
+    return np.asarray(corners, dtype=np.int64)[np.column_stack([first[last], last - 1, last])]
+
+
 def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> Floats:
     if len(raw.points) == 0:
         raise InputError("The file holds no points. It may be cut short.")
     if not np.isfinite(raw.points).all():
         raise InputError("Some coordinates are not numbers.")
+    if np.abs(raw.points).max() > _FARTHEST:
+        raise InputError("Some coordinates are too large to be places in any unit. The file may be damaged.")
     axes = (raw.axes or options.axes or "LPS").upper()
     if raw.axes and options.axes and options.axes.upper() != axes:
         remarks.note(f"The file's own axes ({axes}) were used, not {options.axes}.")
@@ -58,7 +73,7 @@ def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Re
         remarks.note(f"Turned from {axes} axes to LPS.")
     elif not (raw.axes or options.axes):
         remarks.note("No axes are stated: taken as x left, y back, z up (--axes).")
-    points = _scale_to_mm(raw, role, options, remarks) * raw.points @ axes_matrix(axes)
+    points = _scale_to_mm(raw, role, options, remarks) * raw.points.astype(np.float64) @ axes_matrix(axes)
     is_torso = role == "torso" or (
         raw.triangles is not None and np.ptp(points, axis=0).max() > _LONGEST_HEART_MM
     )

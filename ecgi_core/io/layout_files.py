@@ -11,10 +11,12 @@ import numpy as np
 
 from ecgi_core.io.atomic import replacing
 from ecgi_core.io.reading import Remarks
+from ecgi_core.io.table import as_text
 from ecgi_core.io.text import decode
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.layout import Layout, belts
+from ecgi_core.model.limits import CHANNELS
 
 _BUILT_IN = files("ecgi_resources") / "layouts"
 
@@ -47,13 +49,14 @@ def _parsed(raw: bytes, file_name: str) -> Layout:
         if "belts" in data:
             made = belts(**data["belts"])
             return Layout(str(data.get("title", made.title)), made.names, made.places)
+        CHANNELS.check(len(data["electrodes"]))
         places = np.array(
             [[each["around"], each["height_mm"]] for each in data["electrodes"]], dtype=np.float64
         )
         return Layout(
             str(data.get("title", file_name)), tuple(str(each["name"]) for each in data["electrodes"]), places
         )
-    except (ValueError, KeyError, TypeError, InputError) as error:
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError, InputError) as error:
         cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
         raise InputError(f"{file_name}: This is not a valid layout file ({cause}).") from error
 
@@ -75,6 +78,6 @@ def write_electrodes(electrodes: Electrodes | None, path: Path) -> None:
     table = csv.writer(text, lineterminator="\n")
     table.writerow(["name", "x_mm", "y_mm", "z_mm"])
     for name, position in zip(electrodes.names, electrodes.positions_mm, strict=True) if electrodes else ():
-        table.writerow([name, *(f"{value:.2f}" for value in position)])
+        table.writerow([as_text(name), *(f"{value:.2f}" for value in position)])
     with replacing(path) as file:
         file.write(text.getvalue().encode())

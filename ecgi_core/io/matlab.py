@@ -1,7 +1,6 @@
 """MATLAB files of every version, as a flat mapping from names such as `ts.potvals` to arrays and text."""
 
 import io
-import struct
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ecgi_core.io.matlab_elements import checked_matlab
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import BYTES, SAMPLES, LimitError
 
 Variables = dict[str, Any]
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"
-_HEADER_BYTES = 128
-_INT8, _UINT8, _MATRIX = 1, 2, 14
 _DEEPEST = 6
 
 
@@ -27,38 +26,27 @@ def read_matlab(path: Path) -> Variables:
         )
     try:
         return dict(_read_hdf5(path) if _HDF5_MARK in (head[:8], head[512:]) else _read_classic(path))
+    except (LimitError, MemoryError):
+        raise
     except Exception as error:  # scipy and h5py raise all manner of errors for a damaged file
         cause = "damaged or cut short" if head.startswith(b"MATLAB") else "not a MATLAB file"
         raise InputError(f"The file is {cause}.", repr(error)) from error
 
 
 def _read_classic(path: Path) -> Iterator[tuple[str, Any]]:
-    from scipy.io import loadmat
+    from scipy.io import loadmat, whosmat
 
-    raw = bytearray(path.read_bytes())
-    if raw.startswith(b"MATLAB 5"):
-        _sign_the_names(raw, _HEADER_BYTES, len(raw), "<" if raw[126:128] == b"IM" else ">")
+    raw = path.read_bytes()
+    # Version 4 starts with a small number, and each later one with text.
+    if 0 in raw[:4]:
+        for _, shape, _ in whosmat(io.BytesIO(raw)):  # type: ignore[arg-type]
+            SAMPLES.check(*shape)
+    plain = raw if 0 in raw[:4] else checked_matlab(raw)
     with warnings.catch_warnings(action="ignore"):
-        contents = loadmat(io.BytesIO(raw), simplify_cells=True)  # type: ignore[arg-type]
+        contents = loadmat(io.BytesIO(plain), simplify_cells=True)  # type: ignore[arg-type]
     for name, value in contents.items():
         if not name.startswith("__"):
             yield from _flattened(name, value)
-
-
-def _sign_the_names(raw: bytearray, at: int, stop: int, order: str, *, in_matrix: bool = False) -> None:
-    """map3d's tools store names as unsigned bytes, which MATLAB accepts and scipy does not."""
-    position, is_struct = 0, False
-    while at + 8 <= stop:
-        word, size = struct.unpack_from(f"{order}II", raw, at)
-        kind, is_small = word & 0xFFFF, word >> 16
-        if in_matrix and position == 0 and at + 12 <= stop:
-            is_struct = struct.unpack_from(f"{order}I", raw, at + 8)[0] & 0xFF == 2
-        if in_matrix and kind == _UINT8 and (position == 2 or (is_struct and position == 4)):
-            struct.pack_into(f"{order}I", raw, at, word - _UINT8 + _INT8)
-        if kind == _MATRIX:
-            _sign_the_names(raw, at + 8, min(at + 8 + size, stop), order, in_matrix=True)
-        at += 8 if is_small else 8 + size + (-size % 8 if in_matrix else 0)
-        position += 1
 
 
 def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
@@ -79,7 +67,10 @@ def _flattened(name: str, value: Any) -> Iterator[tuple[str, Any]]:
 def _read_hdf5(path: Path) -> Iterator[tuple[str, Any]]:
     import h5py
 
+    total_bytes = 0
+
     def plain(node: Any, depth: int) -> Any:
+        nonlocal total_bytes
         if depth > _DEEPEST:
             return None
         if isinstance(node, h5py.Group):
@@ -87,6 +78,13 @@ def _read_hdf5(path: Path) -> Iterator[tuple[str, Any]]:
             return {key: plain(node[key], depth + 1) for key in links if not key.startswith("#")}
         if node.attrs.get("MATLAB_empty"):
             return None
+        if node.external or node.is_virtual:
+            raise ValueError("a variable lies in another file")
+        SAMPLES.check(*node.shape)
+        BYTES.check(total_bytes := total_bytes + node.nbytes)
+        # What was never stored would be read as zeros.
+        if node.size and not node.id.get_storage_size():
+            raise ValueError("a variable has no data")
         # MATLAB writes its arrays column by column, so HDF5 has them transposed.
         array = np.asarray(node[()]).T
         if array.dtype.kind == "O":

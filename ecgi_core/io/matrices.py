@@ -5,10 +5,10 @@ import numpy as np
 from ecgi_core.io.reading import ORIENTATIONS, ReadOptions, Remarks
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import CHANNELS
 
 ROWS, COLUMNS = ORIENTATIONS
 _DECISIVE = 4.0
-_MOST_LEADS = 2048
 _SAMPLED = 600
 
 
@@ -29,7 +29,7 @@ def leads_by_samples(
     rows, columns = matrix.shape
     if options.orientation:
         orientation = options.orientation
-    elif min(rows, columns) == 1 or max(rows, columns) > _MOST_LEADS:
+    elif min(rows, columns) == 1 or max(rows, columns) > CHANNELS.most:
         orientation = ROWS if columns > rows else COLUMNS
     else:
         corner = np.nan_to_num(matrix[:_SAMPLED, :_SAMPLED].astype(np.float64), posinf=0, neginf=0)
@@ -49,8 +49,9 @@ def leads_by_samples(
                 blocks=False,
             )
     leads = matrix if orientation == ROWS else matrix.T
-    if len(leads) > _MOST_LEADS:
+    if len(leads) > CHANNELS.most:
         raise InputError(
-            f"With the leads in {orientation} there would be {len(leads):,} of them (--orientation)."
+            f"With the leads in {orientation} there would be {len(leads):,} of them, "
+            f"and the limit is {CHANNELS.most:,} (--orientation)."
         )
     return leads

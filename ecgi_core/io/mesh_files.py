@@ -1,4 +1,4 @@
-"""PLY, STL, VTK and VTP through VTK's readers, and OBJ."""
+"""Meshes as PLY, STL, OBJ, VTK and VTP."""
 
 import re
 import struct
@@ -11,14 +11,15 @@ import numpy as np
 
 from ecgi_core.io.atomic import replacing
 from ecgi_core.io.geometry import RawGeometry
-from ecgi_core.io.ply_length import check_ply_length
+from ecgi_core.io.ply import parse_ply
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.text import marked_encoding, read_lines
+from ecgi_core.io.vtk_files import CUT_SHORT, check_legacy, check_xml, read_with_vtk
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import FACES
 from ecgi_core.model.surface import Mesh
 
 _HEAD_BYTES = 8192
-_CUT_SHORT = "The file is cut short or damaged"
 
 
 def _stated_axes(path: Path) -> str | None:
@@ -32,7 +33,7 @@ Reader = Callable[[Path, Remarks], RawGeometry]
 
 
 def _from_plain_text(read: Reader) -> Reader:
-    """VTK's readers take only plain bytes, so a text mesh that an editor has re-encoded goes by a copy."""
+    """These readers take only plain bytes, so a text mesh that an editor has re-encoded goes by a copy."""
 
     def read_any(path: Path, remarks: Remarks) -> RawGeometry:
         with path.open("rb") as file:
@@ -66,7 +67,9 @@ def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
                 ring = [index + len(points) if index < 0 else index - 1 for index in indices]
                 triangles += [(ring[0], ring[at], ring[at + 1]) for at in range(1, len(ring) - 1)]
         except ValueError as error:
-            raise InputError(f"{_CUT_SHORT}: line {number} is “{line.strip()[:60]}”.", str(error)) from error
+            raise InputError(f"{CUT_SHORT}: line {number} is “{line.strip()[:60]}”.", str(error)) from error
+    if any(not 0 <= index < len(points) for triangle in triangles for index in triangle):
+        raise InputError(f"{CUT_SHORT}: its faces refer to vertices that it does not have.")
     return RawGeometry(
         np.array(points).reshape(-1, 3),
         np.array(triangles, dtype=np.int64).reshape(-1, 3),
@@ -76,10 +79,7 @@ def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
 
 @_from_plain_text
 def read_ply(path: Path, remarks: Remarks) -> RawGeometry:
-    from vtkmodules.vtkIOPLY import vtkPLYReader
-
-    check_ply_length(path.read_bytes())
-    return _read_with_vtk(vtkPLYReader(), path)
+    return RawGeometry(*parse_ply(path.read_bytes()), axes=_stated_axes(path))
 
 
 @_from_plain_text
@@ -89,8 +89,9 @@ def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
     raw = path.read_bytes()
     count = struct.unpack_from("<I", raw, 80)[0] if len(raw) >= 84 else 0
     is_text = raw.lstrip()[:5].lower() == b"solid" and b"\x00" not in raw[:_HEAD_BYTES]
+    FACES.check(0 if is_text else count)
     if b"endsolid" not in raw[-1024:].lower() if is_text else len(raw) < 84 + 50 * max(count, 1):
-        raise InputError(f"{_CUT_SHORT}: it ends before its last triangle.")
+        raise InputError(f"{CUT_SHORT}: it ends before its last triangle.")
     return _read_with_vtk(vtkSTLReader(), path)
 
 
@@ -98,8 +99,7 @@ def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
 def read_vtp(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
 
-    if b"</VTKFile>" not in path.read_bytes()[-1024:]:
-        raise InputError(f"{_CUT_SHORT}: it has no closing tag.")
+    check_xml(path.read_bytes())
     return _read_with_vtk(vtkXMLPolyDataReader(), path)
 
 
@@ -107,46 +107,13 @@ def read_vtp(path: Path, remarks: Remarks) -> RawGeometry:
 def read_legacy_vtk(path: Path, remarks: Remarks) -> RawGeometry:
     from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
+    check_legacy(path.read_bytes())
     return _read_with_vtk(vtkDataSetReader(), path)
 
 
 def _read_with_vtk(reader: Any, path: Path) -> RawGeometry:
-    import pyvista
-
-    reader.SetFileName(str(path))
-    with pyvista.vtk_verbosity("off"), pyvista.VtkErrorCatcher(send_to_logging=False) as complaints:
-        reader.Update()
-    output = reader.GetOutputDataObject(0)
-    if complaints.events or output is None or output.GetNumberOfCells() == 0:
-        details = "\n".join(str(event.alert) for event in complaints.events)
-        raise InputError(f"{_CUT_SHORT}, or holds no surface.", details)
-    data = pyvista.wrap(output)
-    if isinstance(data, pyvista.PolyData):
-        # Triangulating would follow a damaged index out of bounds.
-        if (
-            data.n_faces
-            and not 0 <= data.face_connectivity.min() <= data.face_connectivity.max() < data.n_points
-        ):
-            raise InputError(f"{_CUT_SHORT}: its faces refer to vertices that it does not have.")
-        surface = data
-    else:
-        surface = data.extract_surface(algorithm="dataset_surface")
-        surface = _in_original_order(surface, data)
-    surface = surface.triangulate(pass_verts=False, pass_lines=False)
-    space = data.field_data["SPACE"][0] if "SPACE" in data.field_data else _stated_axes(path)
-    return RawGeometry(
-        np.array(surface.points, dtype=np.float64),
-        np.array(surface.regular_faces, dtype=np.int64).reshape(-1, 3),
-        axes=str(space) if space in ("RAS", "LPS") else None,
-    )
-
-
-def _in_original_order(surface: Any, grid: Any) -> Any:
-    import pyvista
-
-    triangles = surface.triangulate(pass_verts=False, pass_lines=False)
-    original = np.asarray(triangles.point_data["vtkOriginalPointIds"])
-    return pyvista.PolyData.from_regular_faces(grid.points, original[triangles.regular_faces.reshape(-1, 3)])
+    points, triangles, space = read_with_vtk(reader, path)
+    return RawGeometry(points, triangles, axes=space if space in ("RAS", "LPS") else _stated_axes(path))
 
 
 def write_ply(mesh: Mesh, path: Path) -> None:

@@ -6,6 +6,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Literal, cast
 
+import numpy as np
+
 from ecgi_core.io import mesh_files, point_files
 from ecgi_core.io.dicom_files import dicom_files, looks_like_dicom
 from ecgi_core.io.dicom_waveform import read_dicom_waveform
@@ -24,6 +26,7 @@ from ecgi_core.io.wfdb_header import names_signal_file
 from ecgi_core.io.wfdb_record import read_wfdb
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import BYTES, FACES, VERTICES
 from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Mesh
 
@@ -71,11 +74,15 @@ _KIND_NAMES = {"ecg": "an ECG", "mesh": "a mesh", "electrodes": "electrodes"}
 def naming(path: Path) -> Iterator[None]:
     """Starts the message of any failure with the file's name."""
     try:
-        yield
+        # A damaged number may overflow on its way to the check that refuses it.
+        with np.errstate(over="ignore", invalid="ignore"):
+            yield
     except InputError as error:
         raise InputError(f"{path.name}: {error}", error.details) from error
     except OSError as error:
         raise InputError(f"{path.name}: It cannot be read ({error.strerror or error}).") from error
+    except MemoryError as error:
+        raise InputError(f"{path.name}: There is not enough memory to read it, or it is damaged.") from error
 
 
 def main_file(path: Path) -> Path:
@@ -97,6 +104,7 @@ def _format_of(path: Path) -> str:
     suffix = path.suffix.lower()
     if path.stat().st_size == 0:
         raise InputError("The file is empty.")
+    BYTES.check(path.stat().st_size)
     if (suffix == ".mat" or suffix not in _KNOWN) and is_ecgsim_matrix(path):
         return ".refecg"
     if suffix in _KNOWN:
@@ -152,10 +160,14 @@ def _read_signals(path: Path, options: ReadOptions, remarks: Remarks) -> Recordi
 def _read_geometry(path: Path, kind: Kind, options: ReadOptions, remarks: Remarks) -> RawGeometry:
     suffix = _format_for(path, kind)
     if suffix in _VARIABLE_FILES:
-        return geometry_from(_VARIABLE_FILES[suffix](path), options, remarks)
-    if suffix in _TABLES:
-        return read_electrode_table(read_table(path, remarks), remarks)
-    return (_MESH_FILES | _ELECTRODE_FILES)[suffix](path, remarks)
+        raw = geometry_from(_VARIABLE_FILES[suffix](path), options, remarks)
+    elif suffix in _TABLES:
+        raw = read_electrode_table(read_table(path, remarks), remarks)
+    else:
+        raw = (_MESH_FILES | _ELECTRODE_FILES)[suffix](path, remarks)
+    VERTICES.check(len(raw.points))
+    FACES.check(0 if raw.triangles is None else len(raw.triangles))
+    return raw
 
 
 def read_recording(path: Path, options: ReadOptions = NO_OPTIONS) -> Reading[Recording]:

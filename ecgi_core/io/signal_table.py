@@ -13,6 +13,7 @@ from ecgi_core.io.table import Row, Table, decimal_mark, is_missing, is_number, 
 from ecgi_core.io.units import milliseconds_per, millivolts_per, split_unit
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError, listed
+from ecgi_core.model.limits import SAMPLES
 from ecgi_core.model.signals import Recording
 
 _SNIFFED_ROWS = 200
@@ -44,6 +45,7 @@ def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> R
     head = list(table.rows(stop=_SNIFFED_ROWS))
     body = head[len(head) // 2 :]
     width = int(np.median([len(row.cells) for row in body]))
+    SAMPLES.check(len(table.lines), width)
     numeric = [
         column
         for column in range(width)

@@ -15,6 +15,7 @@ from ecgi_core.model.errors import InputError
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SNIFFED_LINES = 200
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][-+−]?\d+)?")
+_FORMULA = re.compile(r"'*\s*[-=+@#]")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 
 
@@ -48,6 +49,16 @@ def is_number(cell: str) -> bool:
 
 def is_missing(cell: str) -> bool:
     return cell.casefold() in _MISSING
+
+
+def as_text(cell: str) -> str:
+    """With the apostrophe that keeps a spreadsheet from taking it for a formula, or us for a comment."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell
+
+
+def from_text(cell: str) -> str:
+    """The reverse of `as_text`."""
+    return cell.removeprefix("'") if _FORMULA.match(cell) else cell
 
 
 def read_table(path: Path, remarks: Remarks) -> Table:

@@ -11,6 +11,7 @@ from pathlib import Path
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.text import read_lines
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import CHANNELS, check_signals
 
 _FORMAT = re.compile(r"(\d+)(?:x([1-9]\d*))?(?::(\d+))?(?:\+(\d+))?")
 _GAIN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\(([-+]?\d+)\))?(?:/(.*))?")
@@ -59,6 +60,7 @@ def read_header(path: Path, remarks: Remarks) -> Header:
         frames = int(record[3]) if len(record) > 3 else 0
         if min(expected, frames) < 0:
             raise ValueError("negative count")
+        CHANNELS.check(0 if segmented else expected)
         if len(lines) - 1 != expected:
             raise InputError(
                 f"The header promises {expected} {'segments' if segmented else 'signals'} and lists "
@@ -68,10 +70,14 @@ def read_header(path: Path, remarks: Remarks) -> Header:
         for number, fields in lines[1:]:  # noqa: B007 (the error below names the line)
             if segmented:
                 segments.append((fields[0], int(fields[1])))
+                if segments[-1][1] < 0:
+                    raise ValueError("negative length")
             else:
                 signals.append(_signal_line(fields))
     except (ValueError, IndexError) as error:
         raise InputError(f"Line {number} is not a valid line of a WFDB header.", str(error)) from error
+    longest = max(((frames + line.skew) * line.per_frame for line in signals), default=0)
+    check_signals(len(signals), longest)
     return Header(rate, frames or None, tuple(signals), tuple(segments))
 
 
@@ -90,6 +96,8 @@ def _signal_line(fields: list[str]) -> SignalLine:
         len(numbers) < 5 and 3 + len(numbers) < len(fields) and _INTEGER.fullmatch(fields[3 + len(numbers)])
     ):
         numbers.append(int(fields[3 + len(numbers)]))
+    if any(abs(number) > 2**32 for number in (*numbers[:3], int(gain[2] or 0))):
+        raise ValueError("a value is beyond any sample's range")
     zero = numbers[1] if len(numbers) > 1 else 0
     return SignalLine(
         file_name=fields[0],

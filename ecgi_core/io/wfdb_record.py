@@ -2,6 +2,7 @@
 
 import shutil
 import tempfile
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -15,6 +16,7 @@ from ecgi_core.io.units import millivolts_per
 from ecgi_core.io.wfdb_header import Header, SignalLine, read_header
 from ecgi_core.model.arrays import Indices
 from ecgi_core.model.errors import InputError, listed
+from ecgi_core.model.limits import check_signals
 from ecgi_core.model.signals import Recording
 
 _STORED_BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 32 / 3, 311: 32 / 3}
@@ -108,11 +110,14 @@ def _read_digital(path: Path, lines: Sequence[SignalLine], frame_count: int | No
             )
             raise InputError(f"The signal file {path.name} is cut short: it holds {present:,} {promised}.")
         frame_count = frame_count or present
+        check_signals(len(lines), max((frame_count + line.skew) * line.per_frame for line in lines))
         if first.format in _PLAIN_TYPES and all(line.per_frame == 1 and not line.skew for line in lines):
             flat = np.fromfile(
                 path, _PLAIN_TYPES[first.format], frame_count * len(lines), offset=first.byte_offset
             )
             return list(_transposed(flat.reshape(frame_count, -1)))
+    elif frame_count is None:
+        raise InputError(f"The header does not state the length of {path.name}, which is compressed.")
     return _decode_with_wfdb(path, lines, frame_count)
 
 
@@ -150,7 +155,7 @@ def _read_segments(header: Header, folder: Path, remarks: Remarks) -> list[RawCh
     if not header.frame_rate_hz:
         raise InputError("A record in segments must state its sampling rate.")
     total = sum(length for _, length in header.segments)
-    joined: dict[tuple[str, int], RawChannel] = {}
+    parts: dict[tuple[str, int], list[tuple[int, int, RawChannel]]] = defaultdict(list)
     start = 0
     for name, length in header.segments:
         if name != "~" and length > 0:
@@ -160,19 +165,26 @@ def _read_segments(header: Header, folder: Path, remarks: Remarks) -> list[RawCh
             segment = replace(
                 read_header(path, remarks), frame_rate_hz=header.frame_rate_hz, frame_count=length
             )
+            check_signals(
+                len(segment.signals), total * max((line.per_frame for line in segment.signals), default=1)
+            )
             channels = _read_signals(segment, folder, remarks)
             for position, channel in enumerate(channels):
-                per_frame = len(channel.values) // length
                 key = (channel.name, sum(other.name == channel.name for other in channels[:position]))
-                if key not in joined:
-                    joined[key] = replace(
-                        channel, values=np.full(total * per_frame, np.nan, dtype=np.float32)
-                    )
-                whole = joined[key]
-                if channel.rate_hz != whole.rate_hz:
-                    raise InputError(f"The channel {channel.name} changes its rate between segments.")
-                scale = (millivolts_per(channel.unit or "") or 1) / (millivolts_per(whole.unit or "") or 1)
-                whole.values[start * per_frame : (start + length) * per_frame] = scale * channel.values
+                parts[key].append((start, len(channel.values) // length, channel))
         start += length
+    check_signals(len(parts), total * max((each[0][1] for each in parts.values()), default=1))
     remarks.note(f"Joined from {len(header.segments)} segments.")
-    return list(joined.values())
+    return [_joined(each, total) for each in parts.values()]
+
+
+def _joined(parts: list[tuple[int, int, RawChannel]], frame_count: int) -> RawChannel:
+    """Each part comes with its first frame, and its samples a frame."""
+    _, per_frame, first = parts[0]
+    values = np.full(frame_count * per_frame, np.nan, dtype=np.float32)
+    for start, _, part in parts:
+        if part.rate_hz != first.rate_hz:
+            raise InputError(f"The channel {part.name} changes its rate between segments.")
+        scale = (millivolts_per(part.unit or "") or 1) / (millivolts_per(first.unit or "") or 1)
+        values[start * per_frame :][: len(part.values)] = scale * part.values
+    return replace(first, values=values)

@@ -2,16 +2,18 @@
 
 import json
 import zipfile
-import zlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgi_core.io.archives import DAMAGE, open_archive
 from ecgi_core.io.atomic import replacing
+from ecgi_core.io.numpy_files import read_member
 from ecgi_core.io.readers import naming
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import INDEX_BYTES, VERTICES, VOXELS, LimitError, check_signals
 from ecgi_core.model.results import SurfaceResult
 from ecgi_core.model.version import __version__
 from ecgi_core.study.codec import decode, encode
@@ -22,17 +24,7 @@ SUFFIX = ".ecgi"
 FORMAT_VERSION = 1
 _FORMAT_NAME = "ecgi-study"
 _INDEX = "study.json"
-_DAMAGE = (
-    zipfile.BadZipFile,
-    zlib.error,
-    EOFError,
-    KeyError,
-    ValueError,
-    TypeError,
-    RuntimeError,
-    OSError,
-    InputError,
-)
+_DAMAGE = (*DAMAGE, LookupError, TypeError, AttributeError, InputError)
 
 
 def save_study(study: Study, path: FilePath) -> None:
@@ -77,12 +69,15 @@ def open_study(path: FilePath) -> Study:
                 "This is not a study file. Make one from an ECG with “ecgi new”, or File > New Study."
             )
         try:
-            with zipfile.ZipFile(file) as archive:
+            with open_archive(file) as archive:
+                INDEX_BYTES.check(archive.getinfo(_INDEX).file_size)
                 index = json.loads(archive.read(_INDEX))
                 if index["format"] != _FORMAT_NAME:
                     raise ValueError("not a study's index")
                 if index["version"] <= FORMAT_VERSION:
                     return _read(archive, index["study"])
+        except LimitError:
+            raise
         except _DAMAGE as error:
             raise InputError(
                 "The study file is damaged or cut short. Use an earlier copy of it.", repr(error)
@@ -97,14 +92,13 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
 
     def load(name: str) -> NDArray[Any]:
         if name not in arrays:
-            with archive.open(name) as member:
-                arrays[name] = np.lib.format.read_array(member, allow_pickle=False)
-                # The checksum is compared only at the member's end.
-                if member.read(1):
-                    raise ValueError(f"{name} is longer than its array")
+            arrays[name] = read_member(archive, name, VOXELS)  # no array is larger than a scan
         return arrays[name]
 
     study: Study = decode(data, Study, load)
+    if study.recording:
+        check_signals(*study.recording.signals_mv.shape)
+    VERTICES.check(max((len(mesh.vertices_mm) for mesh in (study.torso, study.heart) if mesh), default=0))
     if (study.heart is None) != (study.axes is None) or (
         study.results and not (study.beat and study.torso and study.heart)
     ):
