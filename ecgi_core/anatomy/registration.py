@@ -6,13 +6,14 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
+from ecgi_core.anatomy.checks import OFF_SKIN_LIMIT_MM
 from ecgi_core.anatomy.locate import distances_to
 from ecgi_core.anatomy.shapes import subdivided
 from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh
 
-_FEWEST_POINTS = 9
+FEWEST_POINTS = 9
 _STEPS = 25
 _RIVAL_FACTOR, _RIVAL_MM = 1.2, 0.5
 _DISTINCT_MM = 60.0
@@ -29,8 +30,8 @@ class Registration:
 
 def register(points_mm: Floats, torso: Mesh, level_mm: float) -> Registration:
     """Started from every way round, at the heart's level. Among equal fits the least turned is taken."""
-    if len(points_mm) < _FEWEST_POINTS:
-        raise InputError(f"At least {_FEWEST_POINTS} positions are needed to register them to the torso.")
+    if len(points_mm) < FEWEST_POINTS:
+        raise InputError(f"At least {FEWEST_POINTS} positions are needed to register them to the torso.")
     skin = torso
     while len(skin.vertices_mm) < 5000:
         skin = subdivided(skin)[0]
@@ -41,6 +42,9 @@ def register(points_mm: Floats, torso: Mesh, level_mm: float) -> Registration:
     turns = Rotation.create_group("O")
     starts = [Rotation.identity(), *(turns[index] * upright for index in range(len(turns)))]
     fits = [_settled(centred, start, middle, skin, tree) for start in starts]
+    # A trunk's shape says little of the height, so points that are nearly in place keep theirs.
+    if distances_to(torso, points_mm).max() <= OFF_SKIN_LIMIT_MM:
+        fits.insert(0, _settled(centred, Rotation.identity(), points_mm.mean(axis=0), skin, tree))
 
     best_mm = min(rms for rms, _, _ in fits)
     good = sorted(

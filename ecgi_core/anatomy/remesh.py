@@ -2,17 +2,17 @@
 
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.mend import mended
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh, Surface
 
 _POINTS_PER_CLUSTER = 12
-_ATTEMPTS = 5
+_ATTEMPTS, _ATTEMPTS_BEFORE_REFINING = 8, 2
 
 
 def remeshed(mesh: Mesh, vertex_count: int) -> Surface:
@@ -23,17 +23,20 @@ def remeshed(mesh: Mesh, vertex_count: int) -> Surface:
 
     # pyacvd 0.4 uses a name that pyvista deprecates; a user can do nothing about it.
     warnings.filterwarnings("ignore", message=".*_connectivity_array")
-    fine = as_polydata(mesh)
-    while fine.n_points < _POINTS_PER_CLUSTER * vertex_count:
-        fine = fine.subdivide(1, "linear")
-    clustering = pyacvd.Clustering(fine)
+    fine = original = as_polydata(mesh)
     problem = ""
-    # Now and then two clusters meet twice and pinch the surface; another count gives other clusters.
+    # Now and then two clusters meet twice and pinch the surface. Another count gives other clusters, and
+    # finer triangles let them follow a crease.
     for attempt in range(_ATTEMPTS):
+        if attempt in (0, _ATTEMPTS_BEFORE_REFINING):
+            while fine.n_points < _POINTS_PER_CLUSTER * vertex_count * (6 if attempt else 1):
+                fine = fine.subdivide(1, "linear")
+            clustering = pyacvd.Clustering(fine)
         clustering.cluster(vertex_count + 7 * attempt)
         coarse = clustering.create_mesh(moveclus=False, flipnorm=False)
-        points = nearest_on(mesh, np.asarray(coarse.points, dtype=np.float64)).positions_mm
-        even = mended(Mesh(points, coarse.regular_faces))[0]
+        # By VTK's search tree: comparing every pair would take minutes on a scanner's own mesh.
+        nearest: Any = original.find_closest_cell(coarse.points, return_closest_point=True)
+        even = mended(Mesh(nearest[1], coarse.regular_faces))[0]
         try:
             return Surface(even.vertices_mm, even.triangles)
         except InputError as error:

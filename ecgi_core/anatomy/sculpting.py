@@ -1,6 +1,7 @@
 """Corrections to a heart's outline. Each moves the surface along rays from its centre, so it stays simple."""
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.envelope import directions, envelope, smooth_radii
 from ecgi_core.anatomy.locate import contains, distances_to
@@ -71,8 +72,13 @@ def evened(heart: Mesh) -> Surface:
 def kept_inside(heart: Mesh, torso: Surface) -> Mesh:
     """Drawn in wherever it reaches the skin. The same object if it nowhere does."""
     centre = solid_centre(heart)
+    skin = KDTree(torso.vertices_mm)
+    slack_mm = np.linalg.norm(torso.corners_mm - np.roll(torso.corners_mm, 1, axis=1), axis=2).max()
     for _ in range(30):
-        depth = distances_to(torso, heart.vertices_mm) * np.where(contains(torso, heart.vertices_mm), 1, -1)
+        # The distance to the nearest vertex will do, except close to the skin.
+        depth, inside = np.asarray(skin.query(heart.vertices_mm)[0]), contains(torso, heart.vertices_mm)
+        near = ~inside | (depth < _UNDER_SKIN_MM + slack_mm)
+        depth[near] = distances_to(torso, heart.vertices_mm[near]) * np.where(inside[near], 1, -1)
         if depth.min() > _UNDER_SKIN_MM - 1:
             return heart
         heart = _with_radii(heart, centre, _polar(heart, centre)[1] - (_UNDER_SKIN_MM - depth).clip(min=0))

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, sparse
 
 from ecgi_core.model.arrays import Floats, Mask
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.scan import OUTSIDE, Scan, Volume
 
 STEP_MM = 3.0
-_SKIN_HU, _LUNG_HU = -400, -420
-_THICKEST_CLUTTER_STEPS = 4
+_SKIN_HU, _LUNG_HU, _COUCH_HU = -400, -420, 120
+_THICKEST_CLUTTER_STEPS, _WIDEST_CONTACT_STEPS = 4, 40
+_MARGIN_STEPS = 4
 _LEAST_LUNG_ML, _LEAST_LUNG_HEIGHT_MM = 600.0, 80.0
 _UNEVEN_APICES_MM = 90.0
 _LEAST_BODY_WIDTH_MM = 170.0
@@ -41,7 +42,8 @@ def _coarse(scan: Scan) -> Volume:
         reach = max(STEP_MM * 0.8, scan.spacing_mm[axis])
         weights = (1 - np.abs(np.arange(0, old[-1] + 1e-6, STEP_MM)[:, None] - old) / reach).clip(min=0)
         weights /= weights.sum(axis=1, keepdims=True)
-        voxels = np.tensordot(voxels, weights.astype(np.float32), (0, 1))
+        rows = sparse.csr_array(weights.astype(np.float32)) @ voxels.reshape(len(voxels), -1)
+        voxels = np.moveaxis(rows.reshape(-1, *voxels.shape[1:]), 0, -1)
     return Volume(voxels, scan.origin_mm, np.full(3, STEP_MM))
 
 
@@ -60,9 +62,29 @@ def _filled_by_slice(mask: Mask) -> Mask:
     return filled
 
 
+def _grown(mask: Mask, axes: tuple[int, ...], steps: int = 1, within: Mask | None = None) -> Mask:
+    """Dilated toward the neighbours along these axes: by slices, several times faster than `ndimage`."""
+    for _ in range(steps):
+        before, mask = mask, mask.copy()
+        for axis in axes:
+            source, target = before.swapaxes(0, axis), mask.swapaxes(0, axis)
+            target[1:] |= source[:-1]
+            target[:-1] |= source[1:]
+        if within is not None:
+            mask &= within
+    return mask
+
+
 def _opened(mask: Mask, steps: int) -> Mask:
-    core = ndimage.binary_erosion(mask, _IN_PLANE, steps, border_value=1)
-    return mask & ndimage.binary_dilation(largest_part(core), np.ones((3, 3, 1), dtype=bool), steps)
+    core = largest_part(~_grown(~mask, (0, 1), steps))
+    return mask & _grown(_grown(core, (0,), steps), (1,), steps)
+
+
+def _without_couch(inside: Mask, dense: Mask) -> Mask:
+    """Less what is denser than flesh, lies at the surface and runs on beyond it, as a solid couch does."""
+    rim = _grown(~inside, (0, 1), _THICKEST_CLUTTER_STEPS)
+    couch = _grown(dense & ~inside, (0,), _WIDEST_CONTACT_STEPS, within=dense & rim)
+    return _opened(inside & ~couch, 1) if (couch & inside).any() else inside
 
 
 def _tissue_threshold(values: Floats) -> float:
@@ -75,6 +97,12 @@ def _tissue_threshold(values: Floats) -> float:
 
 def find_body(scan: Scan) -> Body:
     """Raises `InputError` if the scan holds no chest."""
+    sides_mm = scan.spacing_mm * scan.voxels.shape
+    if sides_mm[0] < _LEAST_BODY_WIDTH_MM or sides_mm.min() < _LEAST_LUNG_HEIGHT_MM:
+        raise InputError(
+            f"The scan holds no chest: “{scan.description}” covers only "
+            f"{' × '.join(f'{side:.0f}' for side in sides_mm)} mm."
+        )
     image = _coarse(scan)
     is_ct = scan.modality == "CT"
     tissue = image.voxels > (_SKIN_HU if is_ct else _tissue_threshold(image.voxels[image.voxels >= 0]))
@@ -88,14 +116,25 @@ def find_body(scan: Scan) -> Body:
             f"{height_mm:.0f} mm high."
         )
 
+    # Most of the field is air, and all that follows is quicker without it.
+    x, y = (
+        slice(max(0, held[0] - _MARGIN_STEPS), held[-1] + 1 + _MARGIN_STEPS)
+        for held in (np.flatnonzero(inside.any(axis=others)) for others in ((1, 2), (0, 2)))
+    )
+    imaged = _field_of_view(scan, inside.shape[:2])[x, y]
+    image = Volume(image.voxels[x, y], image.position_of(np.array([x.start, y.start, 0])), image.spacing_mm)
+    inside, tissue = inside[x, y], tissue[x, y]
+    if is_ct:
+        inside = _without_couch(inside, image.voxels > _COUCH_HU)
+
     air = inside & (image.voxels < _LUNG_HU if is_ct else ~tissue)
     # Shrunk first, so that gas in the bowel does not join the lungs through a thin diaphragm.
-    labels = ndimage.label(ndimage.binary_erosion(air, border_value=1))[0]
+    labels = ndimage.label(~_grown(~air, (0, 1, 2)))[0]
     sizes = np.bincount(labels.ravel())
     sizes[0] = 0
     tops = STEP_MM * np.array([0, *(box[2].stop for box in ndimage.find_objects(labels))])
     is_lung = (sizes > 0.15 * sizes.max()) & (tops > tops[sizes.argmax()] - _UNEVEN_APICES_MM)
-    lungs = ndimage.binary_dilation(is_lung[labels], iterations=4, mask=air)
+    lungs = _grown(is_lung[labels], (0, 1, 2), 4, within=air)
     lung_ml, lung_height_mm = (
         lungs.sum() * STEP_MM**3 / 1000,
         STEP_MM * (lungs.sum(axis=(0, 1)) * STEP_MM**2 > 2000).sum(),
@@ -106,7 +145,7 @@ def find_body(scan: Scan) -> Body:
             "It must show the whole "
             "heart, and the chest wall all around the lungs."
         )
-    return Body(image, inside, lungs, _field_of_view(scan, inside.shape[:2]))
+    return Body(image, inside, lungs, imaged)
 
 
 def _field_of_view(scan: Scan, shape: tuple[int, ...]) -> Mask:

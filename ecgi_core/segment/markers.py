@@ -12,8 +12,10 @@ from ecgi_core.model.topology import label_components
 _DEEPEST_MM, _HIGHEST_MM = 6.0, 18.0
 _LIFT_KEPT_MM = 5.0
 _LARGEST_MM = 30.0
-_LUMP_MM = 7.0
+_LUMP_MM, _STUD_MM = 7.0, 4.2
 _LUMP_FACTOR = 3.0
+_THINNEST_STUD_MM = 1.0
+"""As a standard deviation: that of a disc 4 mm across."""
 _MOST_POINTS = 60_000
 
 
@@ -24,12 +26,14 @@ def find_markers(scan: Scan, torso: Surface) -> Floats:
         return np.zeros((0, 3))
     # Far enough to chain the dots that a slanting wire leaves from slice to slice.
     link_mm = max(6.0, 2.4 * float(scan.spacing_mm[2]))
-    cells, cell_of = np.unique(np.round(metal / 2), axis=0, return_inverse=True)
-    pieces = label_components(KDTree(2 * cells).query_pairs(link_mm, output_type="ndarray"), len(cells))[
-        cell_of.ravel()
-    ]
-    tree = KDTree(metal)
-    found = [middle for piece in np.unique(pieces) for middle in _electrodes_in(metal[pieces == piece], tree)]
+    tree, pieces = KDTree(metal), _pieces(metal, link_mm)
+    found = [middle for piece in pieces for middle in _electrodes_in(piece, tree)]
+    # A solid stud is one even if a wire or a speck comes close enough to be chained to it.
+    touching_mm = max(2.9, 1.2 * float(scan.spacing_mm[2]))
+    for part in (part for piece in pieces for part in _pieces(piece, touching_mm) if len(part) < len(piece)):
+        middle = part.mean(axis=0)
+        if _is_stud(part) and all(np.linalg.norm(middle - other) > 2 * _LUMP_MM for other in found):
+            found.append(middle)
     if not found:
         return np.zeros((0, 3))
     middles = np.array(found)
@@ -40,6 +44,20 @@ def find_markers(scan: Scan, torso: Surface) -> Floats:
         on_skin
     ]
     return markers[np.argsort(-markers[:, 2])]
+
+
+def _pieces(metal: Floats, link_mm: float) -> list[Floats]:
+    cell_mm = link_mm // 3 or 1  # to bound the number of pairs in a solid implant
+    cells, cell_of = np.unique(np.round(metal / cell_mm), axis=0, return_inverse=True)
+    labels = label_components(
+        KDTree(cell_mm * cells).query_pairs(link_mm, output_type="ndarray"), len(cells)
+    )[cell_of.ravel()]
+    return [metal[labels == label] for label in np.unique(labels)]
+
+
+def _is_stud(points: Floats) -> bool:
+    longest, across, _ = _spreads_mm(points)
+    return bool(_THINNEST_STUD_MM < across <= longest < min(1.8 * across, _LUMP_MM))
 
 
 def _spreads_mm(points: Floats) -> Floats:
@@ -59,7 +77,15 @@ def _electrodes_in(piece: Floats, all_metal: KDTree) -> list[Floats]:
         middle = piece.mean(axis=0)
         # A speck with more metal close by is a glint of a wire.
         is_glint = len(piece) < 12 and len(all_metal.query_ball_point(middle, 18.0)) > len(piece)
-        return [] if is_glint or len(piece) < 2 or _is_wire(piece) else [middle]
+        if is_glint or len(piece) < 2:
+            return []
+        if not _is_wire(piece):
+            return [middle]
+        # Two things that touch look as long as a scrap of wire, but most of their metal is in one of them.
+        tree, sample = KDTree(piece), piece[:: 1 + len(piece) // 200]
+        densest = sample[np.argmax(tree.query_ball_point(sample, _STUD_MM, return_length=True))]
+        stud = piece[tree.query_ball_point(densest, _STUD_MM)]
+        return [stud.mean(axis=0)] if len(stud) > len(piece) / 2 and _is_stud(stud) else []
     # A lead's clip hangs on its wire, as a lump far heavier than the wire's run.
     tree, sample = KDTree(piece), piece[:: 1 + len(piece) // 2000]
     weights = np.asarray(tree.query_ball_point(sample, _LUMP_MM, return_length=True))

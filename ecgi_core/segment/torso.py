@@ -14,9 +14,11 @@ _RING_STEP_MM = 6.0
 _RAY_MM = np.arange(0, 330, 1.5)
 # How far the model reaches below and above the heart's middle: at least, and at most.
 _BELOW_MM, _ABOVE_MM = (220.0, 300.0), (150.0, 190.0)
-_SQUARENESS = 2.4
-_FLANK = np.abs(OUTWARD[:, 0]) > np.cos(np.radians(27))
-_ARM_SECTOR = np.abs(OUTWARD[:, 0]) > np.cos(np.radians(50))
+_SQUARENESSES = (2.0, 2.4, 2.8)
+_USUAL_SECTION = 1 / np.linalg.norm(OUTWARD / [1.4, 1], _SQUARENESSES[1], axis=1)
+_WIDEST_ARM = round(np.radians(48) / ANGLES[1])
+_ARM_SECTOR = np.abs(OUTWARD[:, 0]) > np.cos(np.radians(np.where(OUTWARD[:, 1] > 0, 60, 50)))
+"""Narrower in front, where the breasts are."""
 _ARM_MM, _ARM_EDGE_MM = 35.0, 12.0
 _MOST_CUT_OFF_MM = 25.0
 _SETTLING_MM = 25.0
@@ -62,18 +64,29 @@ def trunk_of(inside: Volume, heart_level_mm: float, imaged: Mask | None = None) 
 
 
 def _plain_sections(radii: Floats, unknown: Mask) -> Floats:
-    """For each height, the rounded box that fits the front and back, and so foretells the flanks."""
-    powers = np.abs(OUTWARD) ** _SQUARENESS
-    terms = np.column_stack([powers, OUTWARD * np.abs(OUTWARD) ** (_SQUARENESS - 1)])
-    fits = []
-    for ring, hidden in zip(radii.clip(min=20), unknown, strict=True):
-        weights = np.where(_FLANK, 0.02, 1.0) * np.where(hidden, 0.3, 1.0)
-        for _ in range(4):
-            coefficients = np.linalg.lstsq(terms * (weights * ring**_SQUARENESS)[:, None], weights)[0]
-            fit = (terms @ coefficients).clip(min=_RAY_MM[-1] ** -_SQUARENESS) ** (-1 / _SQUARENESS)
-            weights = np.where(ring - fit > _ARM_MM, 0.01, weights)
-        fits.append(fit)
+    """For each height, the rounded box that fits the skin where no arm lies against it."""
+    # An arm, wherever it lies, is a bump narrower than any that the trunk has.
+    bumps_mm = _USUAL_SECTION * ndimage.white_tophat(radii / _USUAL_SECTION, (1, _WIDEST_ARM), mode="wrap")
+    trust = np.where(bumps_mm > _ARM_EDGE_MM, 0.01, np.where(unknown, 0.3, 1.0))
+    radii, some = radii.clip(min=20), slice(None, None, 6)
+
+    def misfit_mm(squareness: float) -> float:
+        fits = [_rounded_box(*ring, squareness) for ring in zip(radii[some], trust[some], strict=True)]
+        return float((trust * ~unknown)[some].ravel() @ np.abs(fits - radii[some]).ravel())
+
+    best = min(_SQUARENESSES, key=misfit_mm)
+    fits = [_rounded_box(*ring, best) for ring in zip(radii, trust, strict=True)]
     return ndimage.gaussian_filter1d(np.array(fits), 1.5, axis=0, mode="nearest")
+
+
+def _rounded_box(ring: Floats, weights: Floats, squareness: float) -> Floats:
+    """A superellipse, which may lie off the axis, fitted with no regard for what stands far out."""
+    terms = np.column_stack([np.abs(OUTWARD) ** squareness, OUTWARD * np.abs(OUTWARD) ** (squareness - 1)])
+    for _ in range(4):
+        coefficients = np.linalg.lstsq(terms * (weights * ring**squareness)[:, None], weights)[0]
+        fit: Floats = (terms @ coefficients).clip(min=_RAY_MM[-1] ** -squareness) ** (-1 / squareness)
+        weights = np.where(ring - fit > _ARM_MM, 0.01, weights)
+    return fit
 
 
 def _arms(excess_mm: Floats) -> Mask:

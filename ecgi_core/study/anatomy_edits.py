@@ -20,6 +20,7 @@ from ecgi_core.model.results import Truth
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.surface import Mesh, Surface
 from ecgi_core.study.checking import checked
+from ecgi_core.study.leads import await_electrodes
 from ecgi_core.study.scans import segment
 from ecgi_core.study.study import Study
 
@@ -112,7 +113,10 @@ def with_scan(study: Study, scan: Scan, progress: Progress = SILENT) -> tuple[St
 
 def with_located_heart(study: Study, progress: Progress = SILENT) -> Study:
     """A model heart for a torso that has none: from the signals if they allow, or else at the usual place."""
-    can_locate = len(study.leads[0]) >= _FEWEST_LEADS_TO_LOCATE and not study.unplaced_channels
+    is_partly_placed = await_electrodes(
+        study.unplaced_channels, study.electrodes.channels if study.electrodes else ()
+    )
+    can_locate = len(study.leads[0]) >= _FEWEST_LEADS_TO_LOCATE and not is_partly_placed
     if study.torso is None or (study.heart and not (can_locate and study.anatomy.heart_from == USUAL)):
         return study
     level_mm = study.chart.level_mm

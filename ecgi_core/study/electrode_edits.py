@@ -8,19 +8,20 @@ import numpy as np
 from ecgi_core.anatomy.checks import OFF_SKIN_LIMIT_MM
 from ecgi_core.anatomy.layouts import fitted, matched
 from ecgi_core.anatomy.locate import distances_to, nearest_on
-from ecgi_core.anatomy.registration import register
-from ecgi_core.model.anatomy import SIGNALS, USUAL
+from ecgi_core.anatomy.registration import FEWEST_POINTS, register
+from ecgi_core.model.anatomy import MESH, SIGNALS, TAPE, USUAL
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.layout import Layout
 from ecgi_core.model.names import name_key
 from ecgi_core.study.checking import checked
-from ecgi_core.study.leads import linked
+from ecgi_core.study.leads import linked, with_recorded_arms
 from ecgi_core.study.study import Source, Study
 
 _BELT_WITHIN_MM = 18.0
 _WORST_REGISTRATION_MM = 25.0
+_ON_SKIN_MM = 1.0
 _SNAP_TO_MARKER_MM = 12.0
 
 
@@ -64,14 +65,19 @@ def with_layout(study: Study, layout: Layout, *, on_markers: bool = False, stric
         electrodes = fitted(layout, study.chart)
         notes.append("The positions are the layout's, not measured.")
     if study.recording:
+        electrodes = with_recorded_arms(electrodes, study.recording.channels)
         electrodes = linked(electrodes, study.recording.channels, in_order=True, strict=strict)
     return checked(with_new_set(study, electrodes, Source(layout.title, tuple(notes))))
 
 
-def lie_on_skin(study: Study, electrodes: Electrodes) -> bool:
-    return study.torso is None or bool(
-        distances_to(study.torso, electrodes.positions_mm).max() <= OFF_SKIN_LIMIT_MM
-    )
+def need_registering(study: Study, electrodes: Electrodes) -> bool:
+    """Whether imported positions seem to be in another frame than a torso that was made here."""
+    if study.torso is None or study.anatomy.torso_from == MESH:
+        return False
+    # No digitiser shares a tape torso's frame: only positions that were exported from it do.
+    is_own_frame = study.anatomy.torso_from == TAPE and len(electrodes.names) >= FEWEST_POINTS
+    limit_mm = _ON_SKIN_MM if is_own_frame else OFF_SKIN_LIMIT_MM
+    return bool(distances_to(study.torso, electrodes.positions_mm).max() > limit_mm)
 
 
 def registered(study: Study, electrodes: Electrodes) -> tuple[Electrodes, list[str]]:

@@ -9,14 +9,15 @@ from typing import Any
 from ecgi_core.io.layout_files import layout_named
 from ecgi_core.io.readers import naming, read_electrodes, read_recording
 from ecgi_core.io.reading import Reading, ReadOptions
-from ecgi_core.model.anatomy import HEART_SHAPES, MESH, TORSO_SHAPES, Anatomy, Tape
+from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES, Anatomy, Tape
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import CHANNELS
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.signals import Preparation
 from ecgi_core.study.anatomy_edits import with_scan, with_tape, with_ventricles_only
 from ecgi_core.study.checking import checked
-from ecgi_core.study.electrode_edits import lie_on_skin, registered, with_layout, with_new_set
+from ecgi_core.study.electrode_edits import need_registering, registered, with_layout, with_new_set
 from ecgi_core.study.leads import linked
 from ecgi_core.study.preparing import on_another_beat, prepared
 from ecgi_core.study.scans import layout_for, read_scan
@@ -53,10 +54,8 @@ def _with_file(
             study, no_heart_because = with_scan(study, value, progress.part(0.5, 1))
             notes += filter(None, [no_heart_because])
         elif role == "electrodes":
-            # A torso that was made here has a frame of its own, which no digitiser shares.
-            if study.torso and (
-                options.register or (study.anatomy.torso_from != MESH and not lie_on_skin(study, value))
-            ):
+            CHANNELS.check(len(value.names))
+            if study.torso and (options.register or need_registering(study, value)):
                 value, fit = registered(study, value)
                 notes += fit
             study = with_new_set(study, value, Source(reading.file_name))

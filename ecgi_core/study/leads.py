@@ -8,6 +8,8 @@ from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.names import name_key
 
+_FRANK_M_ARMS = {"r", "l"}
+
 
 def _family(name: str) -> str:
     """'E' for E1 and E117."""
@@ -60,6 +62,22 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
             "check that both files belong to this recording."
         )
     return [index_of[name_key(name)] for name in electrode_names]
+
+
+def with_recorded_arms(electrodes: Electrodes, channels: Sequence[str]) -> Electrodes:
+    """Without Frank-M's R and L if the recording has all but those, as one of Frank's own leads does."""
+    recorded = {name_key(name) for name in channels}
+    kept = [index for index, name in enumerate(electrodes.names) if name_key(name) in recorded]
+    if not kept or not {name_key(name) for name in electrodes.names} - recorded <= _FRANK_M_ARMS:
+        return electrodes
+    return Electrodes(tuple(electrodes.names[index] for index in kept), electrodes.positions_mm[kept])
+
+
+def await_electrodes(unplaced_channels: Sequence[str], placed_channels: Sequence[str]) -> bool:
+    """Whether a set is only partly placed. Limb leads beside a vest will never have an electrode."""
+    return bool(
+        {_family(name) for name in unplaced_channels} & {_family(name) for name in placed_channels if name}
+    )
 
 
 def linked(

@@ -102,6 +102,8 @@ def _list(files: DicomFiles, progress: Progress) -> list[ListedSeries]:
     found = find_series(files, progress.part(0, 0.9, "Listing the images"))
     if not found:
         raise InputError("It holds no DICOM images.")
+    # Localisers and radiographs are listed only where there is nothing else, so that a refusal can name them.
+    found = [series for series in found if series.makes_volume] or found
     return [_listed(files, number, series, progress.part(0.9, 1)) for number, series in enumerate(found, 1)]
 
 
@@ -180,6 +182,21 @@ def layout_for(count: int) -> Layout | None:
     return nearest if abs(len(nearest.names) - count) <= _COUNT_TOLERANCE * count and count > 15 else None
 
 
+def numbered_markers(found: Segmentation, layout: Layout | None) -> tuple[Electrodes | None, str]:
+    """By the layout, or a built-in one of about their number, or else from the head down; with a note."""
+    count = len(found.markers_mm)
+    if not count:
+        return None, "Found no metal on the skin, so electrodes.csv is empty."
+    if (layout := layout or layout_for(count)) is None:
+        names = tuple(f"C{number + 1}" for number in range(count))
+        note = f"Found {counted(count, 'candidate')} for electrodes, named from the head down (--layout)."
+        return Electrodes(names, found.markers_mm), note
+    chart = chart_of(found.torso, float(solid_centre(found.heart or found.torso)[2]))
+    electrodes, inferred = matched(layout, chart, found.markers_mm)
+    note = f"Numbered {counted(len(layout.names) - len(inferred), 'marker')} as {layout.title}."
+    return electrodes, note + (f" Inferred, for want of a marker: {listed(inferred)}." if inferred else "")
+
+
 def segment_to_files(
     path: Path, folder: Path, series: int | None, layout_name: str | None, progress: Progress = SILENT
 ) -> list[str]:
@@ -191,22 +208,8 @@ def segment_to_files(
         found = segment(scan, progress.part(0.45, 1))
         if found.heart is None:
             raise InputError(found.no_heart_because)
-    count, electrodes = len(found.markers_mm), None
-    if count and (layout := layout or layout_for(count)):
-        electrodes, inferred = matched(
-            layout, chart_of(found.torso, float(solid_centre(found.heart)[2])), found.markers_mm
-        )
-        notes.append(
-            f"Numbered {counted(count, 'marker')} as {layout.title}."
-            + (f" Inferred, for want of a marker: {listed(inferred)}." if inferred else "")
-        )
-    elif count:
-        electrodes = Electrodes(tuple(f"C{number + 1}" for number in range(count)), found.markers_mm)
-        notes.append(
-            f"Found {counted(count, 'candidate')} for electrodes, named from the head down (--layout)."
-        )
-    else:
-        notes.append("Found no metal on the skin, so electrodes.csv is empty.")
+    electrodes, note = numbered_markers(found, layout)
+    notes.append(note)
     if share := len(found.unseen_skin) / len(found.torso.vertices_mm):
         notes.append(f"{share:.0%} of the torso lies beyond the scan or under an arm, and is estimated.")
     folder.mkdir(parents=True, exist_ok=True)
