@@ -1,3 +1,5 @@
+import struct
+
 import numpy as np
 import pytest
 import pyvista
@@ -182,3 +184,30 @@ def test_a_text_mesh_that_an_editor_saved_again(tmp_path, suffix, encoding, newl
     path = write_mesh(tmp_path / f"m.{suffix}", POINTS, BALL.triangles, binary=False)
     path.write_text(path.read_text(), encoding=encoding, newline=newline)
     np.testing.assert_allclose(read_mesh(path).settled().corners_mm, POINTS[BALL.triangles], atol=1e-3)
+
+
+@pytest.mark.parametrize("order", ["<", ">"])
+def test_a_ply_of_mixed_polygons_with_other_properties(tmp_path, order):
+    pyramid = [(0, 0, 0), (60, 0, 0), (60, 60, 0), (0, 60, 0), (30, 30, 50)]
+    faces = [(0, 1, 4), (1, 2, 4), (3, 2, 1, 0), (2, 3, 4), (3, 0, 4)]
+    header = (
+        f"ply\nformat binary_{'little' if order == '<' else 'big'}_endian 1.0\nelement vertex 5\n"
+        "property uchar red\nproperty double x\nproperty double y\nproperty double z\n"
+        "element face 5\nproperty list uchar ushort vertex_index\nproperty float quality\nend_header\n"
+    )
+    rows = [struct.pack(f"{order}B3d", 9, *point) for point in pyramid]
+    rows += [struct.pack(f"{order}B{len(face)}Hf", len(face), *face, 0.5) for face in faces]
+    (tmp_path / "a.ply").write_bytes(header.encode() + b"".join(rows))
+    mesh = read_mesh(tmp_path / "a.ply").value
+    np.testing.assert_array_equal(mesh.vertices_mm, pyramid)
+    assert (len(mesh.triangles), mesh.volume_ml) == (6, pytest.approx(60))
+
+
+def test_triangle_strips_and_solid_cells_give_their_surface(tmp_path):
+    ball = pyvista.Sphere(radius=50)
+    ball.strip().save(tmp_path / "strips.vtp")
+    assert read_mesh(tmp_path / "strips.vtp").value.volume_ml == pytest.approx(ball.volume / 1000)
+    pyvista.ImageData(dimensions=(3, 3, 3), spacing=(25, 25, 25)).to_tetrahedra().save(tmp_path / "solid.vtk")
+    assert workable_surface("heart", read_mesh(tmp_path / "solid.vtk").value)[0].volume_ml == pytest.approx(
+        125
+    )
