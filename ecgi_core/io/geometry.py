@@ -56,7 +56,8 @@ def fanned(corners: Floats | Indices, lengths: Indices, vertex_count: int) -> In
     lengths = lengths.astype(np.int64)
     first = np.repeat(lengths.cumsum() - lengths, lengths)
     last = np.flatnonzero(np.arange(len(corners)) - first >= 2)
-    return np.asarray(corners, dtype=np.int64)[np.column_stack([first[last], last - 1, last])]
+    triangles: Indices = corners.astype(np.int64)[np.column_stack([first[last], last - 1, last])]
+    return triangles
 
 
 def points_in_lps(raw: RawGeometry, role: str, options: ReadOptions, remarks: Remarks) -> Floats:
