@@ -134,6 +134,10 @@ def install_project(*, testing: bool) -> None:
 
 
 def run_checks(pytest_options: list[str]) -> int:
+    if not pytest_options and shutil.which("Xvfb"):
+        # A worker for each core, each with its own display and with no threads to fight the others'.
+        pytest_options = ["-n", str(min(4, os.cpu_count() or 1)), "--dist", "worksteal"]
+        os.environ.update(OPENBLAS_NUM_THREADS="1", LP_NUM_THREADS="0")
     checks: dict[str, list[str | Path]] = {
         "ruff check": [PYTHON, "-m", "ruff", "check", "."],
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check", "."],

@@ -1,7 +1,9 @@
 """The real cases, and the scores that tests and benchmarks take on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.spatial import Delaunay
@@ -9,6 +11,10 @@ from scipy.spatial import Delaunay
 import ecgi_core
 from ecgi_core import Study
 from ecgi_core.model.arrays import Floats
+from ecgi_core.model.results import POTENTIAL, SurfaceResult
+from ecgi_core.model.signals import Span
+from ecgi_core.study.methods import assessed, settings_of, solved, with_settings
+from ecgi_core.study.study import DEFAULT_METHOD
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -42,22 +48,47 @@ class Scores:
     worst_origin_error_mm: float
 
 
-def potential_scores(case: str, *, order: int | None = None, windowed: bool = False) -> Scores:
-    """`windowed` passes the truth's QRS as the window; otherwise the product finds the QRS itself."""
-    rows = []
+def surface_result(
+    study: Study, method: str = DEFAULT_METHOD, *, confident: bool = False, **settings: Any
+) -> SurfaceResult:
+    """As `ecgi_core.reconstruct` gives it, but without the time for its confidence unless that is asked
+    for.
+    """
+    study = solved(with_settings(study, method, replace(settings_of(study, method), **settings)), method)
+    result = (assessed(study, method) if confident else study).results[method]
+    assert isinstance(result, SurfaceResult)
+    return result
+
+
+@cache
+def beats_of(case: str) -> list[tuple[Study, dict[str, Floats]]]:
+    """Each with its truth."""
+    beats = []
     for path in sorted((DATA / "cases" / case).glob("*-truth.npz")):
         with np.load(path) as file:
-            truth = dict(file)
+            beats.append((case_study(case, path.name.removesuffix("-truth.npz")), dict(file)))
+    return beats
+
+
+def potential_scores(
+    case: str, method: str = DEFAULT_METHOD, *, windowed: bool = False, **settings: Any
+) -> Scores:
+    """`windowed` passes the truth's QRS as the window; otherwise the product finds the QRS itself."""
+    rows = []
+    for study, truth in beats_of(case):
         start, stop = truth["window_ms"]
-        study = case_study(case, path.name.removesuffix("-truth.npz"))
-        study = ecgi_core.reconstruct(study, order=order, window_ms=(start, stop) if windowed else None)
-        found = ecgi_core.result_arrays(study)
-        ours = found["potentials_mv"][:, (found["time_ms"] >= start) & (found["time_ms"] < stop)]
-        row = [median_correlation(ours, truth["potentials_mv"][:, start:stop], axis) for axis in (0, 1)]
+        found = surface_result(study, method, window=Span(start, stop) if windowed else None, **settings)
+        ours, row = found.values[:, Span(start, stop).frames(found.time_ms)], [np.nan] * 4
+        if found.quantity == POTENTIAL:
+            row[:2] = [
+                median_correlation(ours, truth["potentials_mv"][:, start:stop], axis) for axis in (0, 1)
+            ]
         if "pacing_mm" in truth:
-            row.append(np.corrcoef(found["activation_ms"], truth["activation_ms"])[0, 1])
-            row.append(float(np.linalg.norm(found["origin_mm"] - truth["pacing_mm"])))
-        rows.append([*row, np.nan, np.nan][:4])
+            row[2:] = (
+                np.corrcoef(found.activation_ms, truth["activation_ms"])[0, 1],
+                float(np.linalg.norm(found.origin_mm - truth["pacing_mm"])),
+            )
+        rows.append(row)
     table = np.array(rows)
     maps, electrograms, activation = np.median(table[:, :3], axis=0)
     return Scores(maps, electrograms, activation, table[:, 3].mean(), table[:, 3].max())

@@ -1,38 +1,33 @@
 """The papers' own experiments, with signals from models that the methods do not use."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import product
 
 import numpy as np
 
 import ecgi_core
+from benchmarks.cases import surface_result
 from ecgi_core import Study
 from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.anatomy.layouts import fitted
 from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.shapes import convex_hull, sphere, subdivided
-from ecgi_core.anatomy.tape import tape_torso
-from ecgi_core.anatomy.unrolled import chart_of
-from ecgi_core.forward.dipole import DipoleModel
+from ecgi_core.anatomy.shapes import convex_hull, subdivided
+from ecgi_core.forward.dipole import MV_PER_UNIT_SOURCE, DipoleModel
+from ecgi_core.forward.layers import unbounded_layer
 from ecgi_core.inverse.frank_m import ON_BOX, Chest, fit_frank_dipole
-from ecgi_core.model.anatomy import Tape
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.layout import belts
+from ecgi_core.inverse.layers import layer_decomposition
+from ecgi_core.maps.derived import differing_area_cm2
+from ecgi_core.maps.torso import torso_map
+from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
+from ecgi_core.model.settings import WEIGHT_RANGE, TikhonovSettings
 from ecgi_core.model.signals import Beat, Recording, Span, Waves
 from ecgi_core.model.surface import Surface
-from ecgi_core.simulate.conductor import skin_potentials
-from ecgi_core.simulate.paced import paced_beat
-from ecgi_core.study.examples import study_of
+from ecgi_core.simulate import automaton
+from ecgi_core.simulate.sites import PAPER_SITES, WALL_SITES, direction_of
 
 BOX = Chest((300.0, 210.0, 420.0), (30.0, -30.0, 0.0))
-PACING_SITES = {
-    "LV anterior": (26.0, 36.0, 2.0),
-    "LV lateral": (52.0, 0.0, 0.0),
-    "LV inferior": (24.0, -38.0, 0.0),
-    "RV anterior": (-42.0, 28.0, -4.0),
-    "RV inferior": (-38.0, -30.0, -4.0),
-    "Apex": (10.0, 0.0, 62.0),
-}
+PACING_SITES = tuple(WALL_SITES)[:6]
 
 
 def box_surface(sides_mm: Floats) -> Surface:
@@ -66,56 +61,67 @@ def midplane_errors_mm(*, with_arms: bool = True, directions: int = 200) -> Floa
 
 @cache
 def paced_study(wall: str) -> Study:
-    return study_of(paced_beat(PACING_SITES[wall]), wall)
+    return ecgi_core.simulate_study("paced", site=wall)
 
 
 def recovery_correlation(wall: str, method: str = "action-potential") -> float:
-    study = ecgi_core.reconstruct(paced_study(wall), method)
-    assert study.truth is not None
-    assert study.truth.recovery_ms is not None
-    found, muscle = (
-        ecgi_core.result_arrays(study, method)["recovery_ms"],
-        np.isfinite(study.truth.recovery_ms),
-    )
-    return float(np.corrcoef(found[muscle], study.truth.recovery_ms[muscle])[0, 1])
-
-
-@cache
-def _cylinder() -> Surface:
-    return tape_torso(Tape(330, 220, 500, shape="cylinder"))
+    truth, found = paced_study(wall).truth, surface_result(paced_study(wall), method).recovery_ms
+    assert truth is not None
+    assert truth.recovery_ms is not None
+    muscle = np.isfinite(truth.recovery_ms)
+    return float(np.corrcoef(found[muscle], truth.recovery_ms[muscle])[0, 1])
 
 
 def patch_errors_mm(method: str, noise_share: float = 0.01) -> list[float]:
     """A 3 cm patch of outward dipoles at each of Zhikhareva's four sites, seen by 48 noisy electrodes."""
-    torso, ball, centre = _cylinder(), sphere(46, 3), HEART_AXES.centre_mm
-    heart, electrodes = (
-        Surface(centre + ball.vertices_mm, ball.triangles),
-        fitted(belts(4, 12), chart_of(torso, 0.0)),
-    )
-    to_base = -HEART_AXES.to_apex
-    front = unit_vectors(np.array([0, -1, 0]) + to_base[1] * to_base)
-    frame, cells, errors = np.array([front, np.cross(to_base, front), to_base]), even_directions(4000), []
-    for longitude in np.radians([0, 90, 270, 180]):
-        polar = np.radians(130)
-        site = (
-            np.array([np.sin(polar) * np.cos(longitude), np.sin(polar) * np.sin(longitude), np.cos(polar)])
-            @ frame
-        )
-        patch = cells[cells @ site > np.cos(15 / 46)]
-        currents = np.outer(np.repeat([1.0, -1.0], len(patch)), np.hanning(40)) / len(patch)
-        leads = skin_potentials(
-            torso, electrodes.positions_mm, centre + np.vstack([46.25 * patch, 45.75 * patch]), currents
-        )
-        leads -= leads.mean(axis=0)
+    torso, heart, electrodes = automaton.cylinder(), automaton.quasi_epicardium(), automaton.belts_of_48()
+    fields, errors = automaton.cell_fields(electrodes.positions_mm), []
+    for site in map(direction_of, PAPER_SITES):
+        leads = np.outer(fields @ automaton.region(site, 30), 0.05 * np.hanning(40))
         leads += np.random.default_rng(0).normal(0, noise_share * leads.std(), leads.shape)
+        beat = Beat(electrodes.names, 1000, leads, Waves(Span(0, 40)))
         study = Study(
             recording=Recording(electrodes.names, 1000, leads),
-            beat=Beat(electrodes.names, 1000, leads, Waves(Span(0, 40))),
+            beat=beat,
             torso=torso,
             heart=heart,
             axes=HEART_AXES,
             electrodes=electrodes,
         )
-        density = ecgi_core.result_arrays(ecgi_core.reconstruct(study, method))["source_density"][:, 20]
-        errors.append(float(np.linalg.norm(ball.vertices_mm[np.abs(density).argmax()] - 46 * site)))
+        density = surface_result(study, method).values[:, 20]
+        found = heart.vertices_mm[np.abs(density).argmax()] - HEART_AXES.centre_mm
+        errors.append(float(np.linalg.norm(found - automaton.RADIUS_MM * site)))
     return errors
+
+
+def table_one_cm2(*, dense: bool, sizes_mm: Sequence[float] = (10, 20, 30, 40, 50)) -> Floats:
+    """Sites × sizes × (torso, single layer, double layer): Zhikhareva's equation 9, in her unbounded medium.
+
+    Dense data are clean, at every vertex of the cylinder; the others have 48 electrodes and 2 µV of noise.
+    """
+    torso, heart, cells = automaton.cylinder(), automaton.quasi_epicardium(), automaton.cells()
+    sites_mm = torso.vertices_mm if dense else automaton.belts_of_48().positions_mm
+    offsets = sites_mm[:, None] - HEART_AXES.centre_mm - cells.vertices_mm
+    fields = MV_PER_UNIT_SOURCE * row_dots(offsets, cells.vertex_normals) / row_dots(offsets, offsets) ** 1.5
+    skin = None if dense else torso_map(torso, sites_mm).interpolation[: len(torso.vertices_mm)]
+    forwards = (
+        unbounded_layer(heart, layer, sites_mm).astype(np.float64) for layer in (SINGLE_LAYER, DOUBLE_LAYER)
+    )
+    layers = [layer_decomposition(forward, heart, 0) for forward in forwards]
+    healthy, random = automaton.run(automaton.region(None, 0))[1], np.random.default_rng(0)
+    noise_mv = 0 if dense else np.sqrt(2) * automaton.NOISE_MV
+
+    def areas(site: str, size_mm: float) -> list[float]:
+        change = automaton.run(automaton.region(direction_of(site), size_mm))[1] - healthy
+        changed = np.abs(change) > 0
+        leads = fields[:, changed.any(axis=1)] @ change[changed.any(axis=1)][:, changed.any(axis=0)][:, ::3]
+        leads += random.normal(0, noise_mv, leads.shape)
+        settings = TikhonovSettings(rule="discrepancy", weight=WEIGHT_RANGE[0] if dense else None)
+        expected = noise_mv / float(np.sqrt((leads**2).mean()))
+        densities = (each.solve(leads, each.weight_for(leads, settings, expected)) for each in layers)
+        return [
+            differing_area_cm2(leads if skin is None else skin @ leads, torso.vertex_areas_mm2),
+            *(differing_area_cm2(each, heart.vertex_areas_mm2) for each in densities),
+        ]
+
+    return np.array([[areas(site, size_mm) for size_mm in sizes_mm] for site in PAPER_SITES])

@@ -12,8 +12,10 @@ from benchmarks.timing import best_seconds, peak_bytes
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.signals import Recording
-from ecgi_core.simulate.ectopic import Templates, beat_templates, mixed_rhythm
+from ecgi_core.simulate.beats import Chest
 from ecgi_core.simulate.recorder import Interference, add_interference, in_sequence, spoil_leads
+from ecgi_core.simulate.rhythms import mixed_rhythm
+from ecgi_core.simulate.sites import direction_of
 from ecgi_core.study.preparing import prepared
 
 _RATE_HZ = 2000
@@ -21,10 +23,10 @@ _FRAMES = 40
 _CHANNELS = tuple(f"E{number}" for number in range(1, 257))
 
 
-def _signals(templates: Templates, duration_s: float) -> Floats:
+def _signals(templates: tuple[Floats, Floats], duration_s: float) -> Floats:
     sinus, ectopic = (
         resample_poly(np.vstack([beat, (beat + np.roll(beat, 1, axis=0)) / 2]), 2, 1, axis=1)
-        for beat in (templates.sinus_mv, templates.ectopic_mv)
+        for beat in templates
     )
     beats = [(start_s, ectopic if is_ectopic else sinus) for start_s, is_ectopic in mixed_rhythm(duration_s)]
     signals, random = in_sequence(beats, _RATE_HZ, duration_s), np.random.default_rng(0)
@@ -58,7 +60,8 @@ def _scroller(signals: Floats) -> Callable[[], None]:
 
 
 def signal_rows() -> Iterator[list[str]]:
-    templates = beat_templates()
+    chest = Chest.wearing()
+    templates = (chest.sinus().leads_mv, chest.focal(direction_of("rv-outflow")).leads_mv)
     signals = _signals(templates, 60)
     with tempfile.TemporaryDirectory() as folder:
         header = Path(folder, "large.hea")

@@ -8,17 +8,23 @@ import pytest
 
 import ecgi_core
 from benchmarks.cases import DATA
+from ecgi_core.model.threads import spare_the_cores
+from ecgi_core.simulate.beats import Chest
 
 
 def pytest_configure(config):
     """Qt's offscreen platform draws no 3-D, so the window's tests always get a real display."""
+    spare_the_cores()
     if not sys.platform.startswith("linux"):
         return
     os.environ.pop("QT_QPA_PLATFORM", None)
-    if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
-        return
+    if config.getoption("dist", "no") != "no":
+        return  # Each worker starts a display of its own, so that their windows do not fight for the focus.
     if not shutil.which("Xvfb"):
+        if os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+            return
         raise pytest.UsageError("There is no display and no Xvfb. `python run.py test` installs it.")
+    os.environ.pop("WAYLAND_DISPLAY", None)
     command = ["Xvfb", "-displayfd", "1", "-screen", "0", "2800x1600x24", "-nolisten", "tcp"]
     server = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True)
     os.environ["DISPLAY"] = f":{server.stdout.readline().strip()}"
@@ -121,16 +127,11 @@ def reviewer(user, solved_example):
 
 
 @pytest.fixture(scope="session")
-def templates():
-    from ecgi_core.simulate.ectopic import beat_templates
-
-    return beat_templates()
+def chest():
+    return Chest.wearing()
 
 
 @pytest.fixture(scope="session")
-def raw_example(templates):
+def raw_example():
     """The raw recording with ectopic beats, set on its commonest shape."""
-    from ecgi_core.simulate.ectopic import ectopic_recording
-    from ecgi_core.study.examples import study_of
-
-    return ecgi_core.prepare_beat(study_of(ectopic_recording(templates), "Ectopic beats"))
+    return ecgi_core.prepare_beat(ecgi_core.simulate_study("ectopic"))

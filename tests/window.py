@@ -38,7 +38,7 @@ class User:
     def __init__(self, window):
         self.window = window
 
-    def wait_until(self, condition, seconds=90):
+    def wait_until(self, condition, seconds=60):
         # Sleeping lets the workers run, which Qt's own waits would starve.
         deadline = time.monotonic() + seconds
         while not (outcome := condition()):

@@ -42,6 +42,7 @@ class Actions:
         )
         self.open = make("&Open…", "A saved study, or the files of a new one", Key.Open)
         self.examples = {name: make(scenario.title, scenario.summary) for name, scenario in SCENARIOS.items()}
+        self.simulate = make("Si&mulate…", "Any of these, at a site and size of your own", "Ctrl+M")
         self.inputs = make(
             "Add or Replace &Files…", "Change this study's ECG, scan, meshes or electrodes", "Ctrl+I"
         )
@@ -191,7 +192,7 @@ class Actions:
         bar.addMenu(
             menu(
                 "&File",
-                [self.new, self.open, self.recent, examples],
+                [self.new, self.open, self.recent, examples, self.simulate],
                 [self.inputs],
                 [self.save, self.save_as, self.anonymous_copy, export],
                 [self.quit],

@@ -11,6 +11,7 @@ from PySide6.QtGui import QGuiApplication, QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
 from ecgi_core import EcgiError, InputError
+from ecgi_core.model.threads import spare_the_cores
 from ecgi_core.study.examples import DEFAULT_SCENARIO
 from ecgi_viewer.document.jobs import as_product_error
 
@@ -51,6 +52,7 @@ def make_application() -> QApplication:
     application = QApplication(["ecgi-viewer"])
     qInstallMessageHandler(None)
     application.setStyle("Fusion")
+    application.setDesktopFileName("ecgi-viewer")
     return application
 
 
@@ -60,6 +62,7 @@ def run(words: Sequence[str]) -> int:
         raise InputError(
             "There is no display to open the window on. See “ecgi --help” for what works without one."
         )
+    spare_the_cores()
     application = make_application()
     from ecgi_viewer.window import MainWindow
 
@@ -73,6 +76,7 @@ def run(words: Sequence[str]) -> int:
         window.files.open_example(DEFAULT_SCENARIO)
     elif words:
         window.files.open_paths([Path(word) for word in words])
+    window.files.offer_recovery()
     return application.exec()
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from datetime import datetime
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -15,11 +16,13 @@ from ecgi_core.study.inputs import title_for, with_files
 from ecgi_core.study.sorting import sort_files
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.dialogs.importing import ImportDialog
-from ecgi_viewer.dialogs.messages import ask_to_save
+from ecgi_viewer.dialogs.messages import ask_to_recover, ask_to_save
+from ecgi_viewer.dialogs.simulating import SimulateDialog
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
 from ecgi_viewer.document.preferences import remember_study
+from ecgi_viewer.document.recovery import Recovery, orphaned_draft
 
 Candidates = Mapping[str, list[Path]]
 
@@ -33,6 +36,28 @@ class FileCommands(QObject):
         super().__init__(window)
         self._window, self._document, self._display, self._jobs = window, document, display, document.jobs
         self._opening: Job | None = None
+        self.recovery = Recovery(document)
+        self.recovery.announced.connect(self.announced)
+
+    def offer_recovery(self) -> None:
+        if not (draft := orphaned_draft()):
+            return
+
+        def adopt(study: Study) -> None:
+            self._document.open(study, modified=True)
+            self.recovery.take_over(draft)
+
+        def recover() -> None:
+            self._stop_opening()
+            self._jobs.start(
+                "Recovering",
+                lambda _: open_study(draft.path),
+                lambda study: self.when_safe(lambda: adopt(study)),
+            )
+
+        ask_to_recover(
+            self._window, datetime.fromtimestamp(draft.path.stat().st_mtime), recover, draft.remove
+        )
 
     def _stop_opening(self) -> None:
         if self._opening:
@@ -68,10 +93,17 @@ class FileCommands(QObject):
         else:
             self.import_files(found, into_open=self._document.is_open and not found["ecg"])
 
-    def open_example(self, scenario: str) -> None:
+    def choose_simulation(self) -> None:
+        dialog = SimulateDialog(self._window, self._display.theme)
+        dialog.chosen.connect(self.open_example)
+        dialog.open()
+
+    def open_example(self, scenario: str, site: str | None = None, size_mm: float | None = None) -> None:
         self._stop_opening()
         self._opening = self._jobs.start(
-            "Simulating", lambda progress: simulate_study(scenario, progress=progress), self._adopt
+            "Simulating",
+            lambda progress: simulate_study(scenario, site=site, size_mm=size_mm, progress=progress),
+            self._adopt,
         )
 
     def import_files(self, candidates: Candidates, *, into_open: bool) -> None:
@@ -87,6 +119,7 @@ class FileCommands(QObject):
 
     def _adopt(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
         def replace_open_study() -> None:
+            self.recovery.discard()
             self._document.open(study, path, modified=modified)
             if path:
                 remember_study(path)

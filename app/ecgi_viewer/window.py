@@ -7,6 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QWidget
 
 from ecgi_core import EcgiError
@@ -93,6 +94,8 @@ class MainWindow(QMainWindow):
         self._connect_view_actions()
         self.setWindowIcon(application_icon())
         self.setAcceptDrops(True)
+        # Qt closes and reopens a window when it gets its first graphics widget.
+        QOpenGLWidget(self).hide()
         self._choose_theme(preferences.recall("theme", "System"))
         self._show_state()
 
@@ -105,6 +108,7 @@ class MainWindow(QMainWindow):
         on(actions.new, partial(files.import_files, {}, into_open=False))
         on(actions.inputs, partial(files.import_files, {}, into_open=True))
         on(actions.open, files.choose_and_open)
+        on(actions.simulate, files.choose_simulation)
         on(actions.save, files.save)
         on(actions.save_as, partial(files.save, ask=True))
         on(actions.quit, self.close)
@@ -310,6 +314,7 @@ class MainWindow(QMainWindow):
         self.time_cursor.play(False)
         self.statusBar().clearMessage()
         self.document.jobs.shut_down()
+        self.files.recovery.close()
         for page in (self.anatomy, self.electrodes, self.review, self.report):
             page.release()
 

@@ -63,14 +63,18 @@ def spread_out(points_mm: Floats, most: int) -> list[int]:
 
 def nearest_on(mesh: Mesh, points_mm: Floats) -> MeshPoints:
     """The exact nearest point of the mesh to each of `points_mm` (N × 3)."""
-    centroids = mesh.corners_mm.mean(axis=1)
-    reach = np.linalg.norm(mesh.corners_mm - centroids[:, None], axis=2).max(axis=1)
+    centroids, reach = mesh.bounding_balls_mm
     triangles = np.empty(len(points_mm), dtype=np.int64)
     weights = np.empty((len(points_mm), 3))
     for block in blocks(len(points_mm), len(centroids)):
         points = points_mm[block]
-        distance = np.sqrt(squared_distances(points, centroids))
-        point, triangle = np.nonzero(distance - reach <= distance.min(axis=1, keepdims=True))
+        squares = squared_distances(points, centroids)
+        least = np.sqrt(squares.min(axis=1))
+        point, triangle = np.divmod(
+            np.flatnonzero(squares <= (least[:, None] + reach.max()) ** 2), len(reach)
+        )
+        may_be_nearer = squares[point, triangle] <= (least[point] + reach[triangle]) ** 2
+        point, triangle = point[may_be_nearer], triangle[may_be_nearer]
         mix, squared = _nearest_in_triangles(mesh.corners_mm[triangle] - points[point, None])
         order = np.lexsort((squared, point))
         best = order[np.searchsorted(point[order], np.arange(len(points)))]

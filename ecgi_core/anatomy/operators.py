@@ -10,6 +10,7 @@ from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Mesh
 
 
+@lru_cache(maxsize=3)
 def gradient_operator(mesh: Mesh) -> sparse.csr_array:
     """(3 × triangles) × vertices: the surface gradient per mm, as x, y, z for each triangle in turn."""
     corners, count = mesh.corners_mm, len(mesh.triangles)
@@ -33,7 +34,7 @@ def stiffness_matrix(mesh: Mesh, triangle_weights: Floats | float = 1.0) -> spar
 
 def smoothed(mesh: Mesh, values: Floats, length_mm: float) -> Floats:
     """`values` (vertices, or vertices × N) diffused over about `length_mm`, whatever the mesh's density."""
-    return _diffusion(mesh, length_mm).solve(sparse.diags_array(mesh.vertex_areas_mm2) @ values)
+    return _diffusion(mesh, length_mm).solve((mesh.vertex_areas_mm2 * values.T).T)
 
 
 @lru_cache(maxsize=4)
@@ -41,3 +42,18 @@ def _diffusion(mesh: Mesh, length_mm: float) -> "SuperLU[np.float64]":
     return splu(
         sparse.csc_array(sparse.diags_array(mesh.vertex_areas_mm2) + length_mm**2 * stiffness_matrix(mesh))
     )
+
+
+@lru_cache(maxsize=3)
+def vertex_gradient_operator(mesh: Mesh) -> sparse.csr_array:
+    """(3 × vertices) × vertices: `gradient_operator`, averaged by area around each vertex."""
+    return sparse.csr_array(
+        sparse.kron(vertex_averaging(mesh), sparse.eye_array(3)) @ gradient_operator(mesh)
+    )
+
+
+@lru_cache(maxsize=3)
+def vertex_averaging(mesh: Mesh) -> sparse.csr_array:
+    """Vertices × triangles."""
+    shares = mesh.triangle_areas_mm2[:, None] / (3 * mesh.vertex_areas_mm2[mesh.triangles])
+    return sparse.csr_array((shares.ravel(), (mesh.triangles.ravel(), np.repeat(np.arange(len(shares)), 3))))

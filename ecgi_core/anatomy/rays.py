@@ -1,9 +1,11 @@
 """Where rays meet a mesh."""
 
-import numpy as np
+from itertools import chain
 
-from ecgi_core.anatomy.locate import blocks
-from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots
+import numpy as np
+from scipy.spatial import KDTree
+
+from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
 from ecgi_core.model.surface import Mesh
 
 
@@ -14,18 +16,25 @@ def last_exits(mesh: Mesh, centre_mm: Floats, directions: Floats) -> tuple[Mask,
     volumes = row_dots(corners[:, 0], sides[:, 0])
     leaving = np.flatnonzero(volumes > 0)
     # A ray passes through a triangle when it is a positive mix of its corners.
-    duals = np.ascontiguousarray((sides[leaving] / volumes[leaving, None, None]).transpose(1, 2, 0))
+    duals = sides[leaving] / volumes[leaving, None, None]
+    ways = unit_vectors(corners[leaving])
+    middles = unit_vectors(ways.sum(axis=1))
+    spans = np.linalg.norm(ways - middles[:, None], axis=2).max(axis=1)
+    # A cap of more than a hemisphere need not hold the triangle between its corners.
+    near = KDTree(unit_vectors(directions)).query_ball_point(
+        middles, np.where(spans < 1.4, spans + 1e-6, 3), return_sorted=False
+    )
+    ray = np.fromiter(chain.from_iterable(near), np.int64)
+    face = np.repeat(np.arange(len(leaving)), [len(each) for each in near])
+    mixes = row_dots(duals[face], directions[ray, None])
+    through = np.flatnonzero((mixes >= -1e-9).all(axis=1))
+    through = through[np.argsort(-mixes[through].sum(axis=1))]
+    ray, found = ray[through], mixes[through]
 
     triangles, weights = np.zeros(len(directions), dtype=np.int64), np.zeros((len(directions), 3))
     reach = np.zeros(len(directions))
-    for block in blocks(len(directions), 3 * len(leaving)):
-        mixes = directions[block] @ duals
-        ray, face = np.nonzero((mixes >= -1e-9).all(axis=0))
-        found = mixes[:, ray, face].T
-        nearest_first = np.argsort(-found.sum(axis=1))
-        ray, face, found = ray[nearest_first] + block.start, face[nearest_first], found[nearest_first]
-        reach[ray] = 1 / found.sum(axis=1)
-        triangles[ray], weights[ray] = leaving[face], found / found.sum(axis=1, keepdims=True)
+    reach[ray] = 1 / found.sum(axis=1)
+    triangles[ray], weights[ray] = leaving[face[through]], found / found.sum(axis=1, keepdims=True)
     return reach > 0, triangles, weights, reach
 
 

@@ -11,11 +11,16 @@ _IMAGE_CELLS = 3
 
 
 def sphere_fields(points_mm: Floats, position_mm: Floats) -> Floats:
-    """Points × 3 components of the moment, on an insulated sphere about the origin (Titomir, equation 2)."""
+    """… × points × 3 components of the moment, on an insulated sphere about the origin.
+
+    Titomir's equation 2, for positions of shape … × 3.
+    """
     radius = np.linalg.norm(points_mm[0])
-    lead, source = points_mm / radius, position_mm / radius
-    apart = np.linalg.norm(lead - source, axis=1, keepdims=True)
-    terms = (lead - source) / apart**2 + ((1 + apart) * lead - source) / ((1 + apart) ** 2 - source @ source)
+    lead, source = points_mm / radius, position_mm[..., None, :] / radius
+    apart = np.linalg.norm(lead - source, axis=-1, keepdims=True)
+    terms = (lead - source) / apart**2 + ((1 + apart) * lead - source) / (
+        (1 + apart) ** 2 - row_dots(source, source)[..., None]
+    )
     fields: Floats = 2 * MV_PER_UNIT_SOURCE * terms / (radius**2 * apart)
     return fields
 

@@ -28,6 +28,10 @@ class DipoleModel:
         response = boundary_response(torso, mixing - mixing.mean(axis=0), progress)
         return cls(torso.vertices_mm, np.ascontiguousarray(MV_PER_UNIT_SOURCE * response.T))
 
+    def coarse(self) -> "DipoleModel":
+        """In single precision, which is twice as quick and still a thousand times finer than the model."""
+        return DipoleModel(self.vertices_mm, self.response.astype(np.float32))
+
     def lead_fields(self, positions_mm: Floats) -> Floats:
         """Positions × 3 components of the moment × electrodes."""
         offsets, inverse_square = self._offsets(positions_mm)
@@ -36,14 +40,18 @@ class DipoleModel:
     def slopes(self, positions_mm: Floats, moments_ma_mm: Floats) -> Floats:
         """Positions × 3 directions × electrodes: the change in mV as each dipole moves by a mm."""
         offsets, inverse_square = self._offsets(positions_mm)
+        moments_ma_mm = moments_ma_mm.astype(offsets.dtype)
         along = 3 * (moments_ma_mm[:, None] @ offsets) * inverse_square
         unbounded = (along * offsets - moments_ma_mm[..., None]) * (inverse_square * np.sqrt(inverse_square))
         return self._at_electrodes(unbounded)
 
     def _offsets(self, positions_mm: Floats) -> tuple[Floats, Floats]:
-        offsets = np.ascontiguousarray(self.vertices_mm.T) - positions_mm[..., None]
+        first, kind = self.vertices_mm[0], self.response.dtype
+        offsets = np.ascontiguousarray((self.vertices_mm - first).T, kind) - (positions_mm - first)[
+            ..., None
+        ].astype(kind)
         return offsets, 1 / np.einsum("piv,piv->pv", offsets, offsets)[:, None]
 
     def _at_electrodes(self, unbounded: Floats) -> Floats:
         flat = unbounded.reshape(-1, len(self.vertices_mm)) @ self.response
-        return flat.reshape(len(unbounded), 3, -1)
+        return flat.reshape(len(unbounded), 3, -1).astype(np.float64)

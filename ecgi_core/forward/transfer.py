@@ -82,7 +82,11 @@ def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Float
     progress.report(0.85)
     via_current = np.linalg.solve(system.heart_single.T, system.single_at_torso.T).T
     progress.report(0.92)
-    return np.linalg.solve(
-        system.torso_double + via_current @ system.torso_at_heart,
-        via_current @ system.heart_double - system.double_at_torso,
+    coupled, driven = via_current @ system.torso_at_heart, via_current @ system.heart_double
+    progress.report(0.96)
+    transfer = np.linalg.solve(system.torso_double + coupled, driven - system.double_at_torso).astype(
+        np.float64
     )
+    # Rounding leaves the rows a millionth off one, which a recording's offset would multiply.
+    transfer /= transfer.sum(axis=1, keepdims=True)
+    return transfer

@@ -11,8 +11,9 @@ from scipy.optimize import OptimizeResult, minimize, minimize_scalar
 from scipy.special import expit
 
 from ecgi_core.anatomy.operators import smoothed, stiffness_matrix
+from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.mfs import map_by_mfs
-from ecgi_core.inverse.potentials import lead_matrix
+from ecgi_core.inverse.potentials import thinned
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.surface import surface_result
 from ecgi_core.model.arrays import Floats
@@ -112,8 +113,7 @@ class Transition:
 
 
 def _transition(problem: Problem, forward: Floats, wave: Span) -> Transition:
-    frames = problem.frames(wave)
-    frames = slice(frames.start, frames.stop, -(-(frames.stop - frames.start) // _MOST_FRAMES))
+    frames = thinned(problem.frames(wave), _MOST_FRAMES)
     return Transition(problem.heart, forward, problem.despiked_mv[:, frames], problem.time_ms[frames])
 
 
@@ -121,7 +121,8 @@ def fit_action_potentials(problem: Problem, settings: Settings, progress: Progre
     first = map_by_mfs(problem, TikhonovSettings(settings.window, order=None), progress.part(0, 0.2))
     if np.isnan(first.activation_ms).all():
         raise InputError("No activation could be measured in this window, so there is nothing to fit.")
-    forward, reference = lead_matrix(problem, progress.part(0.2, 0.6))
+    aperture = aperture_of(problem, progress=progress.part(0.2, 0.6))
+    forward, reference = aperture.forward.astype(np.float64), aperture.reference
 
     qrs = _transition(problem, -forward, first.searched)
     upstroke, curve = np.nan_to_num(first.activation_ms, nan=float(np.nanmean(first.activation_ms))), []

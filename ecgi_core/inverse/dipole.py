@@ -9,6 +9,7 @@ refine all frames together.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.locate import blocks, contains, distances_to
 from ecgi_core.anatomy.shapes import convex_hull, equivalent_radius_mm, solid_centre
@@ -73,7 +74,7 @@ def fit_dipoles(
     """For each row of `leads` (against their mean): a position, a moment, and the leads that those give."""
     model = DipoleModel.of(
         problem.torso, problem.mixing.toarray(), progress.part(0, 0.3, "Modelling the torso")
-    )
+    ).coarse()
     progress.report(0.3, "Fitting the dipole")
 
     hull = convex_hull(problem.heart.vertices_mm)
@@ -107,8 +108,14 @@ def _search_grid(problem: Problem, centre_mm: Floats, radius_mm: float) -> Float
     steps = np.indices((2 * reach + 1,) * 3).reshape(3, -1).T - reach
     grid = centre_mm + steps[(steps**2).sum(axis=1) <= reach**2] * (radius_mm / _GRID_STEPS_PER_RADIUS)
     grid = grid[contains(problem.torso, grid)]
-    depth = distances_to(problem.torso, grid)
-    clear: Floats = grid[depth >= min(_SKIN_CLEARANCE_MM + radius_mm / _GRID_STEPS_PER_RADIUS, depth.max())]
+    clearance_mm, (middles, reaches) = (
+        _SKIN_CLEARANCE_MM + radius_mm / _GRID_STEPS_PER_RADIUS,
+        problem.torso.bounding_balls_mm,
+    )
+    depth = np.asarray(KDTree(middles).query(grid)[0])
+    unsure = depth < clearance_mm + reaches.max()
+    depth[unsure] = distances_to(problem.torso, grid[unsure])
+    clear: Floats = grid[depth >= min(clearance_mm, depth.max())]
     return clear
 
 

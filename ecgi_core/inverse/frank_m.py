@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward.closed_forms import box_potentials, sphere_fields
-from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
 from ecgi_core.signals.vector import FRANK_TO_LPS, FRANK_WEIGHTS
 
 ON_BOX = {
@@ -28,7 +28,9 @@ ON_BOX = {
 }
 """In half-sides of the box. The last two are the arms."""
 _TRAINING_REACH_MM = (-35.0, -23.0, -11.0, 0.0, 11.0, 23.0, 35.0)
-_FARTHEST_MM = 70.0
+_FARTHEST_MM, _STEP = 70.0, 1e-7
+# The exact K multiplies whatever in a chest is unlike a box. It is damped until one dipole fits its leads.
+_RIDGES, _TOLERATED_MISFIT = (1e-6, 0.01, 0.03, 0.1), 0.06
 # Seven leads barely fix six unknowns. Where they leave a choice, the moment points through the heart's
 # centre, as the matrix K supposes.
 _ASIDE_COST_PER_MM = 3e-3
@@ -48,55 +50,85 @@ def _referred(leads: Floats, names: tuple[str, ...]) -> Floats:
     return referred
 
 
-def _sphere_fields(chest: Chest, names: tuple[str, ...], position_mm: Floats) -> Floats:
-    """3 × 7."""
+@lru_cache(maxsize=2)
+def _sphere_leads(chest: Chest, names: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """The electrodes' places on the sphere, and what takes their potentials to the seven leads."""
     points = unit_vectors(np.array([ON_BOX[name] for name in names], dtype=float)) * chest.sides_mm[0] / 2
-    return _referred(sphere_fields(points, position_mm).T, names)
+    return points, _referred(np.eye(len(names)), names)
+
+
+def _on_sphere(chest: Chest, names: tuple[str, ...], positions_mm: Floats, moments: Floats) -> Floats:
+    """… × 7, from dipoles of shape … × 3."""
+    points, referring = _sphere_leads(chest, names)
+    return row_dots(sphere_fields(points, positions_mm), moments[..., None, :]) @ referring
 
 
 @lru_cache(maxsize=2)
-def conversion_matrix(chest: Chest, names: tuple[str, ...]) -> Floats:
-    """K: what best takes the box's leads to the sphere's, for dipoles that point through the heart's
-    centre.
-    """
+def _training_leads(chest: Chest, names: tuple[str, ...]) -> tuple[Floats, Floats]:
+    """On the box and on the sphere, for dipoles that point through the heart's centre."""
     directions = sphere(1.0, 1).vertices_mm
     moments = np.tile(directions, (len(_TRAINING_REACH_MM), 1))
     positions = chest.heart_mm + np.repeat(_TRAINING_REACH_MM, len(directions))[:, None] * moments
     sides = np.array(chest.sides_mm)
     points = np.array([ON_BOX[name] for name in names]) * sides / 2
     on_box = _referred(box_potentials(points, positions, moments, sides), names)
-    on_sphere = [
-        moment @ _sphere_fields(chest, names, at) for at, moment in zip(positions, moments, strict=True)
-    ]
-    matrix: Floats = np.linalg.lstsq(on_box, np.array(on_sphere), rcond=1e-9)[0].T
-    return matrix
+    return on_box, _on_sphere(chest, names, positions, moments)
+
+
+def conversion_matrix(chest: Chest, names: tuple[str, ...], ridge: float) -> Floats:
+    """K: what best takes the box's leads to the sphere's, when each errs by the share `ridge`."""
+    on_box, on_sphere = _training_leads(chest, names)
+    normal = on_box.T @ on_box
+    return np.linalg.solve(
+        normal + ridge**2 * np.diag(normal).mean() * np.eye(len(normal)), on_box.T @ on_sphere
+    ).T
 
 
 def fit_frank_dipole(chest: Chest, levels_mv: Mapping[str, float]) -> tuple[Floats, Floats, Floats, Floats]:
-    """Position, moment, and the seven leads as measured and as fitted. `levels_mv` is by `ON_BOX`'s names."""
+    """Position, moment, and the seven leads as converted and as fitted. `levels_mv` is by `ON_BOX`'s
+    names.
+    """
     names = tuple(ON_BOX if ON_BOX.keys() <= levels_mv.keys() else FRANK_WEIGHTS)
-    measured, convert = (
-        _referred(np.array([levels_mv[name] for name in names]), names),
-        conversion_matrix(chest, names),
-    )
-    converted, heart = convert @ measured, np.array(chest.heart_mm)
+    measured = _referred(np.array([levels_mv[name] for name in names]), names)
+    for ridge in _RIDGES:
+        converted = conversion_matrix(chest, names, ridge) @ measured
+        position, moment, fitted = _fit_on_sphere(chest, names, measured, converted)
+        if np.linalg.norm(fitted - converted) <= _TOLERATED_MISFIT * np.linalg.norm(converted):
+            break
+    return position, moment, converted, fitted
+
+
+def _fit_on_sphere(
+    chest: Chest, names: tuple[str, ...], measured: Floats, converted: Floats
+) -> tuple[Floats, Floats, Floats]:
+    heart = np.array(chest.heart_mm)
     size_mv = float(np.linalg.norm(converted)) or 1.0
     pointing = unit_vectors(measured @ np.array(list(FRANK_WEIGHTS.values())) @ FRANK_TO_LPS)
-    scale = size_mv / (float(np.linalg.norm(pointing @ _sphere_fields(chest, names, heart))) or 1.0)
+    scale = size_mv / (float(np.linalg.norm(_on_sphere(chest, names, heart, pointing))) or 1.0)
     room_mm = min(_FARTHEST_MM, 0.9 * (chest.sides_mm[0] / 2 - float(np.linalg.norm(heart))))
 
     def dipole(unknowns: Floats) -> tuple[Floats, Floats]:
         """The position levels off before it can leave the sphere."""
-        return heart + room_mm * unknowns[:3] / np.sqrt(1 + unknowns[:3] @ unknowns[:3]), scale * unknowns[3:]
-
-    def on_sphere(unknowns: Floats) -> Floats:
-        position, moment = dipole(unknowns)
-        return moment @ _sphere_fields(chest, names, position)
+        away = unknowns[..., :3]
+        return heart + room_mm * away / np.sqrt(1 + row_dots(away, away))[..., None], scale * unknowns[
+            ..., 3:
+        ]
 
     def residuals(unknowns: Floats) -> Floats:
         position, moment = dipole(unknowns)
-        aside_mm = np.cross(position - heart, unit_vectors(moment))
-        return np.append((on_sphere(unknowns) - converted) / size_mv, _ASIDE_COST_PER_MM * aside_mm)
+        offset, way = position - heart, unit_vectors(moment)
+        aside_mm = offset - row_dots(offset, way)[..., None] * way
+        misfit = (_on_sphere(chest, names, position, moment) - converted) / size_mv
+        return np.concatenate([misfit, _ASIDE_COST_PER_MM * aside_mm], axis=-1)
 
-    found = least_squares(residuals, np.append(np.zeros(3), pointing), method="lm", xtol=1e-5, ftol=1e-7).x
-    return *dipole(found), measured, np.linalg.pinv(convert, 1e-9) @ on_sphere(found)
+    def slopes(unknowns: Floats) -> Floats:
+        here, *beside = residuals(unknowns + _STEP * np.eye(7, 6, -1))
+        jacobian: Floats = (np.array(beside) - here).T / _STEP
+        return jacobian
+
+    found = dipole(
+        least_squares(
+            residuals, np.append(np.zeros(3), pointing), slopes, method="lm", xtol=1e-5, ftol=1e-7
+        ).x
+    )
+    return *found, _on_sphere(chest, names, *found)

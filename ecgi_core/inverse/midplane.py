@@ -61,7 +61,10 @@ def frank_midplane(
     middle, (width, depth, _) = (outline.min(axis=0) + outline.max(axis=0)) / 2, np.ptp(outline, axis=0)
     height = height_mm or min(torso.extent_mm[2], _TALLEST_CHEST * width)
     chest = Chest((width, depth, height), tuple(centre - middle))
-    position, moment, measured, fitted = fit_frank_dipole(chest, dict(zip(channels, levels, strict=True)))
+    position, moment, converted, on_sphere = fit_frank_dipole(chest, dict(zip(channels, levels, strict=True)))
+    # The misfit on the sphere is shown about the levels that were measured.
+    measured = levels[: len(FRANK_WEIGHTS)]
+    fitted = measured + (on_sphere - converted) * measured.std() / (converted.std() or 1.0)
     names = tuple(beat.channels[channels[name]] for name in FRANK_WEIGHTS)
     dipole = (middle + position, moment)
     return _midplane(

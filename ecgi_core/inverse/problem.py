@@ -57,15 +57,21 @@ class Problem:
         """`centred_mv` against its level before the QRS."""
         return self.centred_mv - level_before_qrs(self.centred_mv, self.time_ms, self.waves)[:, None]
 
+    @cached_property
+    def likely_noise_mv(self) -> float:
+        if self.noise_mv is not None:
+            return self.noise_mv
+        # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
+        rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)
+        return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))
+
+    def signal_mv(self, frames: slice) -> float:
+        """As RMS."""
+        return float(np.sqrt((self.despiked_mv[:, frames] ** 2).mean()))
+
     def expected_misfit(self, frames: slice) -> float:
         """What noise and the model's own error leave unexplained, as a share of these frames' RMS."""
-        noise_mv = self.noise_mv
-        if noise_mv is None:
-            # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
-            rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)
-            noise_mv = 1.4826 * float(np.median(np.abs(rough))) / np.sqrt(20)
-        signal_mv = np.sqrt((self.despiked_mv[:, frames] ** 2).mean())
-        return float(np.hypot(MODEL_ERROR, noise_mv / signal_mv))
+        return float(np.hypot(MODEL_ERROR, self.likely_noise_mv / self.signal_mv(frames)))
 
     def frames(self, window: Span | None) -> slice:
         """The samples in a window that the user gave, or all of them."""

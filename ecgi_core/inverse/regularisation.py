@@ -64,6 +64,10 @@ class Tikhonov:
         passed = self.powers * self.gains(weight, truncated)
         return self.lead_patterns @ (passed[:, None] * (self.lead_patterns.T @ leads))
 
+    def precision(self, weight: float) -> Floats:
+        """The inverse of the leads' covariance, were the sources as random as the penalty supposes."""
+        return (self.lead_patterns * self.gains(weight)) @ self.lead_patterns.T
+
     def _energies(self, leads: Floats) -> Floats:
         energies: Floats = ((self.lead_patterns.T @ leads) ** 2).sum(axis=1)
         return energies / max(float(energies.sum()), 1e-300)

@@ -11,7 +11,7 @@ from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
 from scipy.sparse.linalg import eigsh
 
 from ecgi_core.forward.transfer import boundary_system
-from ecgi_core.inverse.potentials import lead_matrix
+from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.surface import searched_span, surface_result
 from ecgi_core.maps.torso import torso_map
@@ -34,12 +34,12 @@ def iterate(
     iteration diverges, is dropped.
     """
     torso, heart = problem.torso, problem.heart
-    forward = lead_matrix(problem, progress.part(0, 0.5))[0]
+    forward = aperture_of(problem, progress=progress.part(0, 0.5)).forward
     system = boundary_system(torso, heart, progress.part(0.5, 0.6))
     progress.report(0.6, "Iterating")
     skin = torso_map(torso, problem.sites_mm).interpolation[: len(torso.vertices_mm)]
     on_heart, on_torso = system.torso_at_heart @ skin, system.torso_double @ skin
-    heart_factors = lu_factor(system.heart_double)
+    heart_factors = lu_factor(system.heart_double.astype(np.float64))
 
     # Both norms are integrals over the surface, so that uneven triangles do not bias the answer.
     scale = 1 / np.sqrt(heart.vertex_areas_mm2)[:, None]
@@ -67,7 +67,9 @@ def iterate(
 def map_by_seidel(problem: Problem, settings: Settings, progress: Progress = SILENT) -> SurfaceResult:
     tuning = problem.frames(searched_span(problem, settings))
     inverse, misfits = iterate(problem, tuning, problem.expected_misfit(tuning), WEIGHT, progress)
-    forward, reference = lead_matrix(problem)
-    potentials = (inverse - reference @ inverse) @ problem.centred_mv[:, problem.frames(settings.window)]
-    result = surface_result(problem, settings, POTENTIAL, potentials, forward @ potentials)
+    aperture = aperture_of(problem)
+    potentials = (inverse - aperture.reference @ inverse) @ problem.centred_mv[
+        :, problem.frames(settings.window)
+    ]
+    result = surface_result(problem, settings, POTENTIAL, potentials, aperture.forward @ potentials)
     return replace(result, weight=WEIGHT, step_misfits=tuple(misfits))

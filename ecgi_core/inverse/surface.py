@@ -15,6 +15,7 @@ from ecgi_core.signals.spikes import without_spikes
 
 _FEW_LEADS = 32
 _POOR_FIT = 0.9
+_LEAST_SIGNAL_MV, _LEAST_SIGNAL_TO_NOISE = 0.03, 8.0
 _LEAST_QRS_SHARE = 0.7
 _NARROW_QRS_MS = 120.0
 _decompositions: Memo[Tikhonov] = Memo(6)
@@ -37,7 +38,12 @@ def regularised_result(
     measured, leads = problem.despiked_mv[:, tuning], problem.centred_mv[:, problem.frames(settings.window)]
     weight = tikhonov.weight_for(measured, settings, problem.expected_misfit(tuning))
     values, fitted = (each(leads, weight, settings.truncated) for each in (tikhonov.solve, tikhonov.fitted))
-    result = surface_result(problem, settings, quantity, values, fitted)
+    return with_weight(
+        surface_result(problem, settings, quantity, values, fitted), tikhonov, measured, weight
+    )
+
+
+def with_weight(result: SurfaceResult, tikhonov: Tikhonov, measured: Floats, weight: float) -> SurfaceResult:
     warnings = result.warnings
     if weight < tikhonov.limits[0] / 2:
         warnings += ("The weight is far below the automatic floor, so fine detail in the maps may be noise.",)
@@ -92,6 +98,13 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
         )
     if (count := len(problem.signals_mv)) < _FEW_LEADS:
         warnings.append(f"With only {count} electrodes the maps show little more than a dipole would.")
+    signal_mv = problem.signal_mv(problem.frames(searched))
+    if signal_mv < max(_LEAST_SIGNAL_MV, _LEAST_SIGNAL_TO_NOISE * problem.likely_noise_mv):
+        warnings.append(
+            f"The signal is low: {1000 * signal_mv:.0f} µV against {1000 * problem.likely_noise_mv:.0f} "
+            "µV of noise. "
+            "Average more beats, and check the recording's unit."
+        )
     if fit < _POOR_FIT:
         warnings.append(
             f"The maps explain only {fit:.0%} of the measured leads. Check the electrodes' names and "

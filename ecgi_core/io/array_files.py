@@ -7,7 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 _FLAGS = ("anatomy_estimated", "simulated")
-_VERTEX_MAPS = ("activation_ms", "recovery_ms", "apd90_ms", "plateau_ms", "activation_edited")
+_VERTEX_MAPS = (
+    "activation_ms",
+    "recovery_ms",
+    "apd90_ms",
+    "plateau_ms",
+    "activation_edited",
+    "origin_region",
+    "blur_mm",
+)
 _VERTEX_SIGNALS = {"potentials_mv": "potential_mv", "source_density": "source_density"}
 Arrays = Mapping[str, NDArray[Any]]
 
@@ -39,7 +47,9 @@ def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:
         data = pyvista.lines_from_points(track) if len(track) > 1 else pyvista.PolyData(track)
         at_points = ["time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit"]
     for name, array in rest.items():
-        (data.point_data if name in at_points else data.field_data)[name] = np.atleast_1d(array) * 1
+        if array.size:
+            columns = array.reshape(len(array), -1) if array.ndim > 2 else np.atleast_1d(array)
+            (data.point_data if name in at_points else data.field_data)[name] = columns * 1
     data.set_active_scalars(at_points[0])
     writer = vtkXMLPolyDataWriter()
     writer.SetInputData(data)

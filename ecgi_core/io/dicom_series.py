@@ -14,6 +14,7 @@ from ecgi_core.model.errors import counted
 from ecgi_core.model.limits import SLICES, VOXELS
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.scan import ARCHIVE_KEYWORDS
 
 _SECONDARY_CAPTURE = "1.2.840.10008.5.1.4.1.1.7"
 _PHASE_TAGS = (
@@ -23,16 +24,6 @@ _PHASE_TAGS = (
     "TriggerTime",
     "NominalCardiacTriggerDelayTime",
     "EchoNumbers",
-)
-_ARCHIVE_TAGS = (
-    "PatientName",
-    "PatientID",
-    "PatientBirthDate",
-    "PatientSex",
-    "StudyDate",
-    "StudyTime",
-    "StudyID",
-    "AccessionNumber",
 )
 _SAME_PLACE_MM = 0.05
 _ROUNDING = 2e-3
@@ -206,7 +197,7 @@ def _series_of(dataset: Any, geometry: Geometry | None) -> Series:
         next(uids),
         next(uids),
         geometry,
-        archive_tags={keyword: str(value) for keyword in _ARCHIVE_TAGS if (value := dataset.get(keyword))},
+        archive_tags={keyword: str(value) for keyword in ARCHIVE_KEYWORDS if (value := dataset.get(keyword))},
     )
 
 

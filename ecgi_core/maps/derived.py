@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.operators import gradient_operator
+from ecgi_core.anatomy.operators import gradient_operator, vertex_averaging
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.signals import Span, Waves
 from ecgi_core.model.surface import Surface
@@ -42,9 +42,13 @@ def integrals_mv_ms(signals_mv: Floats, time_ms: Floats, waves: Waves, span: Spa
 def conduction(heart: Surface, activation_ms: Floats) -> tuple[Floats, Floats]:
     """At each vertex: the wavefront's apparent speed in m/s, up to `FASTEST_M_S`, and its direction."""
     slopes = (gradient_operator(heart) @ activation_ms).reshape(-1, 3)
-    sums = np.zeros((len(activation_ms), 4))
-    weighted = (
-        np.column_stack([slopes, np.linalg.norm(slopes, axis=1)]) * heart.triangle_areas_mm2[:, None] / 3
-    )
-    np.add.at(sums, heart.triangles, weighted[:, None])
-    return 1 / np.maximum(sums[:, 3] / heart.vertex_areas_mm2, 1 / FASTEST_M_S), unit_vectors(sums[:, :3])
+    slowness = vertex_averaging(heart) @ np.linalg.norm(slopes, axis=1)
+    return 1 / np.maximum(slowness, 1 / FASTEST_M_S), unit_vectors(vertex_averaging(heart) @ slopes)
+
+
+def differing_area_cm2(difference: Floats, areas_mm2: Floats) -> float:
+    """The most, at any frame, that differs by over a tenth of the largest difference (Zhikhareva, equation
+    9).
+    """
+    sizes = np.abs(difference)
+    return float((areas_mm2 @ (sizes > 0.1 * sizes.max())).max()) / 100

@@ -1,6 +1,7 @@
 """Activation and recovery times from unipolar electrograms, and the origin of a beat."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
@@ -10,12 +11,11 @@ from ecgi_core.anatomy.operators import smoothed
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span
 from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import label_components, unique_edges
 
 SMOOTHING_MM = 10.0
 _DOWNSLOPE_MS = 2.0
 _UPSLOPE_MS = 8.0
-_SLOPE_POWER = 3
+_MOST_FRAMES_BY_PRODUCT = 500
 _ORIGIN_WITHIN_MS = 4.0
 _MARK_REACH_MM = 8.0
 _FEWEST_FRAMES = 3
@@ -34,8 +34,20 @@ def recovery_times(heart: Surface, potentials_mv: Floats, time_ms: Floats, t_wav
     return _steepest_rise(heart, potentials_mv, time_ms, t_wave, _UPSLOPE_MS)
 
 
+@lru_cache(maxsize=8)
+def _slope_matrix(count: int, width: float) -> Floats:
+    return gaussian_filter1d(np.eye(count, dtype=np.float32), width, axis=1, order=1, mode="nearest")
+
+
+def _slopes(wave: Floats, width: float) -> Floats:
+    """For the length of a usual wave, a matrix product is several times quicker than a filter."""
+    if wave.shape[1] > _MOST_FRAMES_BY_PRODUCT:
+        return gaussian_filter1d(wave, width, axis=1, order=1, mode="nearest")
+    return wave @ _slope_matrix(wave.shape[1], width)
+
+
 def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span, width_ms: float) -> Floats:
-    """The centroid in time of a power of the slope, smoothed over the surface.
+    """The centroid in time of the cubed slope, smoothed over the surface.
 
     A reconstructed electrogram blends distant wavefronts. The single steepest sample jumps between them
     from one vertex to the next and draws false lines of block; the centroid moves gradually.
@@ -45,14 +57,17 @@ def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span
     if frames.stop - frames.start < _FEWEST_FRAMES:
         return times
     width = max(width_ms / (time_ms[1] - time_ms[0]), 0.5)
-    slopes = gaussian_filter1d(values[:, frames].astype(np.float64), width, axis=1, order=1, mode="nearest")
+    wave = values[:, frames].astype(np.float32)
+    slopes = _slopes(wave, width)
     steepest = slopes.max(axis=1)
-    rises = steepest > 1e-9 * np.abs(values[:, frames]).max()
+    rises = steepest > 1e-6 * max(wave.max(), -wave.min())
     if not rises.any():
         return times
-    weights = (np.maximum(slopes[rises], 0) / steepest[rises, None]) ** _SLOPE_POWER
-    known = np.zeros((len(values), 2))
-    known[rises] = np.column_stack([weights @ time_ms[frames] / weights.sum(axis=1), np.ones(len(weights))])
+    slopes = np.maximum(slopes, 0, out=slopes) / np.where(rises, steepest, np.inf)[:, None]
+    sums = (slopes * slopes * slopes) @ np.column_stack([time_ms[frames], np.ones(wave.shape[1])]).astype(
+        np.float32
+    )
+    known = np.column_stack([sums[:, 0] / np.maximum(sums[:, 1], 1e-9), rises])
     total, share = smoothed(heart, known, SMOOTHING_MM).T
     # A lone vertex with no such slope takes its neighbours' time; a whole region of them stays blank.
     timed = rises | (share > 0.5)
@@ -79,10 +94,16 @@ def origin_of(heart: Surface, activation_ms: Floats) -> Floats:
     """The middle of the earliest patch, as a point on the surface; NaN if no time was measured."""
     if np.isnan(activation_ms).all():
         return np.full(3, np.nan)
-    lead_ms = np.nan_to_num(np.nanmin(activation_ms) + _ORIGIN_WITHIN_MS - activation_ms).clip(min=0)
-    edges = unique_edges(heart.triangles)[0]
-    patches = label_components(edges[(lead_ms[edges] > 0).all(axis=1)], len(lead_ms))
-    weights = lead_ms * heart.vertex_areas_mm2 * (patches == patches[lead_ms.argmax()])
-    middle = np.average(heart.vertices_mm, axis=0, weights=weights)
-    origin: Floats = nearest_on(heart, middle[None]).positions_mm[0]
+    origin: Floats = nearest_on(heart, earliest_middle(heart, activation_ms)[None]).positions_mm[0]
     return origin
+
+
+def earliest_middle(heart: Surface, activation_ms: Floats) -> Floats:
+    lead_ms = np.nan_to_num(np.nanmin(activation_ms) + _ORIGIN_WITHIN_MS - activation_ms).clip(min=0)
+    is_early, patch = lead_ms > 0, np.arange(len(lead_ms)) == lead_ms.argmax()
+    links = heart.edges[is_early[heart.edges[:, 0]] & is_early[heart.edges[:, 1]]]
+    while len(reached := links[patch[links[:, 0]] != patch[links[:, 1]]]):
+        patch[reached] = True
+    weights = lead_ms * heart.vertex_areas_mm2 * patch
+    middle: Floats = weights @ heart.vertices_mm / weights.sum()
+    return middle

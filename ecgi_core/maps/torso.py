@@ -35,9 +35,8 @@ def torso_map(torso: Mesh, electrodes_mm: Floats) -> TorsoMap:
     sites = nearest_on(mesh, electrodes_mm)
     stiffness, areas = stiffness_matrix(mesh), mesh.vertex_areas_mm2
     roughness = stiffness @ sparse.diags_array(areas.mean() / areas) @ stiffness
-    count = len(electrodes_mm)
-    system = sparse.block_array(
-        [[roughness, sites.mixing.T], [sites.mixing, -_SLACK * sparse.eye_array(count)]], format="csc"
-    )
-    solution = splu(system).solve(np.vstack([np.zeros((len(areas), count)), np.eye(count)]))
-    return TorsoMap(mesh, np.ascontiguousarray(solution[: len(areas)]), sites.positions_mm)
+    system = sparse.csc_array(roughness + sites.mixing.T @ sites.mixing / _SLACK)
+    # It is positive definite, so it needs no pivoting, which would fill it in.
+    factors = splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
+    interpolation = factors.solve(sites.mixing.T.toarray() / _SLACK)
+    return TorsoMap(mesh, np.ascontiguousarray(interpolation), sites.positions_mm)

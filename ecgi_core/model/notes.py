@@ -28,7 +28,7 @@ class TimeMark:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What is set beside the study's own maps: another method, or another beat."""
+    """What is set beside the study's own maps: another method, another beat, or the truth."""
 
     title: str
     method: str | None = None
@@ -36,6 +36,8 @@ class Comparison:
     """A beat of the same recording."""
     beat: Beat | None = None
     """One from another recording with the same channels."""
+    truth: bool = False
+    """A simulation's own."""
 
 
 @dataclass(frozen=True)

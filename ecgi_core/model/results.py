@@ -12,6 +12,8 @@ from ecgi_core.model.signals import Span
 POTENTIAL, SINGLE_LAYER, DOUBLE_LAYER = "potential", "single-layer", "double-layer"
 UNITS = {POTENTIAL: "mV", SINGLE_LAYER: "µA/mm²", DOUBLE_LAYER: "µA/mm"}
 UPSTROKE_PER_MS = 3.3
+POORLY_SEEN_MM = 55.0
+"""Of blur."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +60,39 @@ class ActionPotentials:
 
 
 @dataclass(frozen=True, eq=False)
+class Confidence:
+    """How far a surface result can be trusted."""
+
+    origin_density: Floats
+    """How likely each vertex is as the origin, scaled so that the 95 % region is where it reaches one."""
+    origin_radius_mm: float
+    """About the origin, holding 95 %."""
+    rivals_mm: Floats
+    """N × 3: the other places that the repeated solves often took for the origin."""
+    rival_shares: tuple[float, ...]
+    blur_mm: Floats
+    """At each vertex, the size of the finest detail that these electrodes can tell."""
+    lead_errors: Floats
+    """Of predicting each lead from the others, as a share of all the leads' RMS."""
+    suspects: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    block_mm: Floats | None = None
+    """Segments × 2 × 3, at which the wavefront stalls; None where that was not looked for."""
+
+    def __post_init__(self) -> None:
+        freeze(self, "origin_density", (None,))
+        freeze(self, "blur_mm", (len(self.origin_density),))
+        freeze(self, "rivals_mm", (len(self.rival_shares), 3))
+        freeze(self, "lead_errors", (None,))
+        if self.block_mm is not None:
+            freeze(self, "block_mm", (None, 2, 3))
+
+    @property
+    def prediction_error(self) -> float:
+        return float(np.sqrt((self.lead_errors**2).mean()))
+
+
+@dataclass(frozen=True, eq=False)
 class SurfaceResult:
     """Sources at the heart's vertices, and the maps that follow from them."""
 
@@ -82,6 +117,8 @@ class SurfaceResult:
     step_misfits: tuple[float, ...] = ()
     """Of an iteration, after each step that was kept: the share left unexplained, as RMS."""
     action: ActionPotentials | None = None
+    confidence: Confidence | None = None
+    """Comes after the maps."""
 
     def __post_init__(self) -> None:
         if self.quantity not in UNITS:
@@ -177,6 +214,10 @@ class Truth:
     """In a recording of several kinds of beat, when those occur that this is the truth of."""
     recovery_ms: Floats | None = None
     """On the clock of `activation_ms`."""
+    block_mm: Floats | None = None
+    """Segments × 2 × 3."""
+    lesion_mm: Floats | None = None
+    """The middle of an ischaemic or delayed region."""
 
     def __post_init__(self) -> None:
         freeze(self, "origin_mm", (3,))

@@ -36,3 +36,9 @@ class TikhonovSettings(Settings):
         low, high = WEIGHT_RANGE
         if self.weight is not None and not low <= self.weight <= high:
             raise InputError(f"The weight is a share from {low:g} to {high:g}, not {self.weight:g}.")
+
+
+@dataclass(frozen=True)
+class PotentialSettings(TikhonovSettings):
+    textbook: bool = False
+    """Plain Tikhonov: toward zero, with all leads and all moments alike."""

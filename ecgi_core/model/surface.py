@@ -7,7 +7,7 @@ import numpy as np
 
 from ecgi_core.model.arrays import Floats, Indices, digest_of, freeze, row_dots, unit_vectors
 from ecgi_core.model.errors import InputError, counted
-from ecgi_core.model.topology import count_edge_faults
+from ecgi_core.model.topology import count_edge_faults, unique_edges
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +35,16 @@ class Mesh:
     def corners_mm(self) -> Floats:
         """Triangles × 3 corners × 3."""
         return self.vertices_mm[self.triangles]
+
+    @cached_property
+    def edges(self) -> Indices:
+        return unique_edges(self.triangles)[0]
+
+    @cached_property
+    def bounding_balls_mm(self) -> tuple[Floats, Floats]:
+        """Each triangle's middle, and the distance from there to its farthest corner."""
+        middles = self.corners_mm.mean(axis=1)
+        return middles, np.linalg.norm(self.corners_mm - middles[:, None], axis=2).max(axis=1)
 
     @cached_property
     def area_vectors_mm2(self) -> Floats:

@@ -16,14 +16,15 @@ _IMAGE_SPACING = 2
 _RIDGE = 1e-10
 
 
-def skin_potentials(
-    torso: Surface,
-    electrodes_mm: Floats,
-    sources_mm: Floats,
-    currents_ma: Floats,
-    progress: Progress = SILENT,
+def skin_potentials(torso: Surface, electrodes_mm: Floats, sources_mm: Floats, currents_ma: Floats) -> Floats:
+    """Electrodes × frames in mV, against their mean, from currents (sources × frames) that sum to zero."""
+    return source_fields(torso, electrodes_mm, sources_mm) @ currents_ma
+
+
+def source_fields(
+    torso: Surface, electrodes_mm: Floats, sources_mm: Floats, progress: Progress = SILENT
 ) -> Floats:
-    """Electrodes × frames in mV, up to a constant, from currents (sources × frames) that sum to zero.
+    """Electrodes × sources, in mV per mA.
 
     Images outside the torso are weighted so that no current crosses the middle of any of its triangles.
     """
@@ -37,12 +38,12 @@ def skin_potentials(
     normal += _RIDGE * np.trace(normal) * np.eye(len(images))
     per_flux = np.linalg.solve(normal, _potential(electrodes_mm, images).T).T @ image_flux.T
 
-    total = np.zeros((len(electrodes_mm), currents_ma.shape[1]))
+    fields = _potential(electrodes_mm, sources_mm)
     for block in blocks(len(sources_mm), len(torso.triangles)):
         progress.report(block.start / len(sources_mm))
-        fields = _potential(electrodes_mm, sources_mm[block]) - per_flux @ _flux(torso, sources_mm[block])
-        total += fields @ currents_ma[block]
-    return MV_PER_UNIT_SOURCE * total
+        fields[:, block] -= per_flux @ _flux(torso, sources_mm[block])
+    centred: Floats = MV_PER_UNIT_SOURCE * (fields - fields.mean(axis=0))
+    return centred
 
 
 def _potential(targets_mm: Floats, sources_mm: Floats) -> Floats:

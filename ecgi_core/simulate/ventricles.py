@@ -11,6 +11,7 @@ from scipy.special import ndtr
 
 from ecgi_core.anatomy.generated import HEART_AXES, heart_field, muscle_field
 from ecgi_core.model.arrays import Floats
+from ecgi_core.model.errors import InputError
 from ecgi_core.model.topology import graph_laplacian, label_components
 
 CELL_MM = 2.8
@@ -39,12 +40,27 @@ def action_potentials_mv(activation_ms: Floats, recovery_ms: Floats, time_ms: Fl
     """Cells × frames above rest: a sloping plateau and a fall that steepens, unlike the shape that is
     fitted.
     """
-    since, duration = time_ms - activation_ms[:, None], (recovery_ms - activation_ms)[:, None]
-    fall = np.exp(-np.exp(((since - duration) / _REPOLARISATION_MS).clip(max=5)))
-    action: Floats = (
-        _AMPLITUDE_MV * ndtr(since / _UPSTROKE_MS) * (1 - _PLATEAU_FALL * since / duration) * fall
-    )
+    since = time_ms.astype(np.float32) - activation_ms[:, None].astype(np.float32)
+    duration = (recovery_ms - activation_ms)[:, None].astype(np.float32)
+    fall = np.exp(-np.exp(((since - duration) / _REPOLARISATION_MS).clip(max=3.5)))
+    upstroke, rising = (since > 0).astype(np.float32), np.abs(since) < 6 * _UPSTROKE_MS
+    upstroke[rising] = ndtr(since[rising] / _UPSTROKE_MS)
+    action: Floats = _AMPLITUDE_MV * upstroke * (1 - _PLATEAU_FALL * since / duration) * fall
     return action
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """A disc through the wall, which the wavefront is slow to cross."""
+
+    middle_mm: Floats
+    normal: Floats
+    radius_mm: float = 35.0
+    delay_ms: float = 30.0
+
+    def sides(self, points_mm: Floats) -> Floats:
+        sides: Floats = (points_mm - self.middle_mm) @ self.normal
+        return sides
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +75,24 @@ class Ventricles:
         distances, cells = KDTree(self.cells_mm).query(points_mm)
         return np.asarray(distances), list(np.asarray(cells))
 
-    def spread_from(self, site_mm: Floats) -> Floats:
+    def spread_from(self, site_mm: Floats, block: Block | None = None) -> Floats:
         """Each cell's activation time in ms after a stimulus at the cell nearest `site_mm`."""
-        path_mm: Floats = dijkstra(
-            self.paths_mm, directed=False, indices=self.nearest_cells(site_mm[None])[1]
+        (depth_mm,), first = self.nearest_cells(site_mm[None])
+        if depth_mm > 3 * CELL_MM:
+            raise InputError("That site lies over the valves, where the ventricles have no muscle.")
+        paths = self.paths_mm.tocoo()
+        times = paths.data / MUSCLE_SPEED_MM_MS
+        if block:
+            beyond, offsets = block.sides(self.cells_mm) > 0, self.cells_mm[paths.row] - block.middle_mm
+            times += block.delay_ms * (
+                (beyond[paths.row] != beyond[paths.col]) & (np.linalg.norm(offsets, axis=1) < block.radius_mm)
+            )
+        spread: Floats = dijkstra(
+            sparse.csr_array((times, (paths.row, paths.col)), shape=paths.shape),
+            directed=False,
+            indices=first,
         )[0]
-        return path_mm / MUSCLE_SPEED_MM_MS
+        return spread
 
     def spread_in_sinus_rhythm(self) -> Floats:
         """From the usual first sites, quickly along the inner walls and then through the muscle."""
@@ -79,14 +107,11 @@ class Ventricles:
         ).min(axis=0)
         return first
 
-    def currents_ma(self, activation_ms: Floats, recovery_ms: Floats, time_ms: Floats) -> Floats:
-        """Cells × frames: what each cell's action potential drives into the tissue around it."""
-        return self.currents_of(action_potentials_mv(activation_ms, recovery_ms, time_ms))
-
-    def currents_of(self, action_mv: Floats) -> Floats:
+    def membrane_fields(self, source_fields: Floats) -> Floats:
+        """Electrodes × cells in mV per mV of action potential, from the same in mV per mA of current."""
         # S/m · mm · mV is a µA.
-        currents: Floats = -1e-3 * _INTRACELLULAR_S_M * CELL_MM * (self.contacts @ action_mv)
-        return currents
+        fields: Floats = -1e-3 * _INTRACELLULAR_S_M * CELL_MM * (self.contacts @ source_fields.T).T
+        return fields
 
 
 @cache

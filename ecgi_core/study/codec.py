@@ -18,9 +18,17 @@ from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.notes import Bookmark, Comparison, Notes, Pin, TimeMark
 from ecgi_core.model.patient import Patient
-from ecgi_core.model.results import ActionPotentials, DipoleTrack, LCurve, Midplane, SurfaceResult, Truth
+from ecgi_core.model.results import (
+    ActionPotentials,
+    Confidence,
+    DipoleTrack,
+    LCurve,
+    Midplane,
+    SurfaceResult,
+    Truth,
+)
 from ecgi_core.model.scan import Scan
-from ecgi_core.model.settings import Settings, TikhonovSettings
+from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
 from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.study import Source, Study
@@ -39,6 +47,8 @@ _TYPES: dict[str, type[Any]] = {
     "electrodes": Electrodes,
     "settings": Settings,
     "tikhonov-settings": TikhonovSettings,
+    "potential-settings": PotentialSettings,
+    "confidence": Confidence,
     "surface-result": SurfaceResult,
     "l-curve": LCurve,
     "action-potentials": ActionPotentials,

@@ -12,7 +12,7 @@ from ecgi_core.io.atomic import replacing
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.results import POTENTIAL, DipoleTrack, Midplane, SurfaceResult
 from ecgi_core.study.inputs import FilePath
-from ecgi_core.study.methods import method_named
+from ecgi_core.study.methods import assessed, method_named
 from ecgi_core.study.probes import point_potentials
 from ecgi_core.study.reading import corrected_result, marked_times
 from ecgi_core.study.study import DEFAULT_METHOD, Study
@@ -30,6 +30,16 @@ def _surface_arrays(result: SurfaceResult) -> Arrays:
         "origin_mm": result.origin_mm,
         "fit": np.array(result.fit),
     }
+    if confidence := result.confidence:
+        arrays |= {
+            "origin_radius_mm": np.array(confidence.origin_radius_mm),
+            "origin_region": confidence.origin_density >= 1,
+            "rival_origins_mm": confidence.rivals_mm,
+            "blur_mm": confidence.blur_mm,
+            "lead_errors": confidence.lead_errors,
+        }
+        if confidence.block_mm is not None:
+            arrays["block_segments_mm"] = confidence.block_mm
     if action := result.action:
         arrays |= {
             "apd90_ms": action.apd90_ms,
@@ -75,7 +85,7 @@ def result_arrays(study: Study, method: str | None = None, *, points_mm: Points 
         raise InputError(
             f"The study has no result of “{method}” yet. Run “ecgi reconstruct --method {method}” first."
         )
-    result = corrected_result(study, method)
+    result = corrected_result(assessed(study, method), method)
     if isinstance(result, SurfaceResult):
         arrays = _surface_arrays(result)
         arrays["activation_edited"] = np.isin(

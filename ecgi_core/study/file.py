@@ -104,10 +104,11 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
     ):
         raise ValueError("an input is missing")
     for result in study.results.values():
-        if (
-            isinstance(result, SurfaceResult)
-            and study.heart
-            and len(result.values) != len(study.heart.vertices_mm)
-        ):
-            raise ValueError("a result does not fit the heart")
+        if isinstance(result, SurfaceResult) and study.heart:
+            rows = {
+                len(result.values),
+                len(result.confidence.blur_mm if result.confidence else result.values),
+            }
+            if rows != {len(study.heart.vertices_mm)} or len(result.fitted_mv) != len(study.leads[0]):
+                raise ValueError("a result does not fit the heart or the leads")
     return study

@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from ecgi_core.inverse.action_potential import fit_action_potentials
+from ecgi_core.inverse.confidence import ESTIMATED, IMAGED, assess
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.layers import map_layer
 from ecgi_core.inverse.mfs import map_by_mfs
@@ -13,10 +14,11 @@ from ecgi_core.inverse.midplane import frank_channels, frank_midplane, mapped_mi
 from ecgi_core.inverse.potentials import map_potentials
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.seidel import map_by_seidel
+from ecgi_core.maps.block import block_lines, searched_for_block
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result
-from ecgi_core.model.settings import Settings, TikhonovSettings
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result, SurfaceResult
+from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
 from ecgi_core.model.signals import Span
 from ecgi_core.signals.vector import lead_system
 from ecgi_core.study.preparing import prepared
@@ -60,7 +62,7 @@ METHODS = {
     DEFAULT_METHOD: Method(
         "Heart-surface potentials",
         "Boundary elements with Tikhonov regularisation: the most accurate on measured data",
-        TikhonovSettings(),
+        PotentialSettings(),
         _on_problem(map_potentials),
     ),
     "mfs": Method(
@@ -109,11 +111,9 @@ def method_named(name: str) -> Method:
 
 
 def shown_method(study: Study) -> str:
-    """The reader's choice; or else the potentials, unless the study holds or allows only another method."""
+    """The reader's choice; or else the potentials, unless the study allows only the midplane."""
     if study.notes.method in METHODS:
         return str(study.notes.method)
-    if study.results and DEFAULT_METHOD not in study.results:
-        return next(iter(study.results))
     return "midplane" if is_frank_record(study) else DEFAULT_METHOD
 
 
@@ -162,6 +162,30 @@ def solved(study: Study, method: str, progress: Progress = SILENT) -> Study:
     return replace(study, results={**study.results, method: result})
 
 
+def lacks_confidence(study: Study, method: str) -> bool:
+    result = study.results.get(method)
+    return isinstance(result, SurfaceResult) and result.confidence is None
+
+
+def assessed(study: Study, method: str, progress: Progress = SILENT) -> Study:
+    """The study with the confidence of the method's result, if that is one of the surface."""
+    result = study.results.get(method)
+    if not isinstance(result, SurfaceResult) or result.confidence:
+        return study
+    tolerances = ESTIMATED if study.anatomy.is_estimated else IMAGED
+    confidence = assess(study.problem, result, study.lead_names, tolerances, progress)
+    # The test for block was set on the default method's maps, and holds for no other's.
+    if (
+        method == DEFAULT_METHOD
+        and study.heart
+        and study.axes
+        and replace(settings_of(study, method), window=None) == PotentialSettings()
+    ):
+        searched = searched_for_block(study.heart, study.axes, confidence.blur_mm)
+        confidence = replace(confidence, block_mm=block_lines(study.heart, result, searched))
+    return replace(study, results={**study.results, method: replace(result, confidence=confidence)})
+
+
 def reconstruct(
     study: Study,
     method: str = DEFAULT_METHOD,
@@ -171,6 +195,7 @@ def reconstruct(
     rule: str | None = None,
     weight: float | None = None,
     truncated: bool | None = None,
+    textbook: bool | None = None,
     progress: Progress = SILENT,
 ) -> Study:
     """A copy of the study with the method's result added.
@@ -179,11 +204,17 @@ def reconstruct(
     keywords set the regularisation: see docs/command-line.md. What is not given takes its default.
     """
     defaults = method_named(method).defaults
-    choices: dict[str, Any] = {"order": order, "rule": rule, "weight": weight, "truncated": truncated}
+    choices: dict[str, Any] = {
+        "order": order,
+        "rule": rule,
+        "weight": weight,
+        "truncated": truncated,
+        "textbook": textbook,
+    }
     given = {name: value for name, value in choices.items() if value is not None}
     for name in given:
-        if not isinstance(defaults, TikhonovSettings) or (name == "order" and defaults.order is None):
-            raise InputError(f"The method “{method}” has no {name.replace('truncated', 'truncation')}.")
+        if not hasattr(defaults, name) or (name == "order" and vars(defaults)[name] is None):
+            raise InputError(f"The method “{method}” has no {name} setting.")
     if rule and weight is not None:
         raise InputError("Give either a weight, or a rule that chooses one.")
     study = with_settings(
@@ -191,4 +222,9 @@ def reconstruct(
     )
     # Always afresh: a stored result may come from an earlier release.
     others = {name: result for name, result in study.results.items() if name != method}
-    return solved(replace(study, results=others), method, progress)
+    study = solved(replace(study, results=others), method, progress.part(0, 0.75))
+    study = assessed(study, method, progress.part(0.75, 1))
+    progress.report(1.0)
+    # The dipole has its own pane beside the other methods.
+    is_shown = method == shown_method(study) or (method == "dipole" and others)
+    return study if is_shown else replace(study, notes=replace(study.notes, method=method))

@@ -12,13 +12,13 @@ from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.names import name_key
 from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN, Comparison, Pin, TimeMark
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Result, SurfaceResult
+from ecgi_core.model.results import Result, SurfaceResult, Truth
 from ecgi_core.model.signals import Beat
 from ecgi_core.study.preparing import on_another_beat, prepared, with_preparation
 from ecgi_core.study.study import Study
 
 PIN_LABELS = "ABCDEF"
-_SAME_PLACE_MM = 4.0
+_SAME_PLACE_MM, _SAME_BEAT_MS = 4.0, 200.0
 _LEAST_OFF_AXIS_MM = 10.0
 
 
@@ -88,7 +88,14 @@ def corrected_result(study: Study, method: str) -> Result:
     if not (marks and study.heart and isinstance(result, SurfaceResult)):
         return result
     activation = through_marks(study.heart, result.activation_ms, marks)
-    return replace(result, activation_ms=activation, origin_mm=origin_of(study.heart, activation))
+    origin, confidence = origin_of(study.heart, activation), result.confidence
+    if confidence:
+        # The region stays that of the automatic map, and the radius still holds it.
+        confidence = replace(
+            confidence,
+            origin_radius_mm=confidence.origin_radius_mm + float(np.linalg.norm(origin - result.origin_mm)),
+        )
+    return replace(result, activation_ms=activation, origin_mm=origin, confidence=confidence)
 
 
 def comparison_with(study: Study, other: Study) -> Comparison:
@@ -134,3 +141,21 @@ def with_lateral_wall(study: Study, point_mm: Floats) -> Study:
     if np.linalg.norm(across) < _LEAST_OFF_AXIS_MM:
         raise InputError("That is on the long axis. Click the middle of the left ventricle's free wall.")
     return replace(study, axes=replace(axes, to_lateral=unit_vectors(across), estimated=False))
+
+
+def known_truth(study: Study) -> Truth | None:
+    """A simulation's, if it is of the beat that is mapped and of this heart."""
+    truth, beat = study.truth, study.beat
+    if (
+        truth is None
+        or beat is None
+        or study.heart is None
+        or len(truth.activation_ms) != len(study.heart.vertices_mm)
+    ):
+        return None
+    is_another = (
+        truth.beats_ms
+        and beat.members_ms
+        and np.abs(np.array(truth.beats_ms) - beat.members_ms[0]).min() > _SAME_BEAT_MS
+    )
+    return None if is_another else truth

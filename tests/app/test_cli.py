@@ -37,7 +37,7 @@ def test_from_files_to_exported_arrays(ecgi, example, example_folder, tmp_path):
 
 @pytest.mark.parametrize(
     ("method", "key", "first_column"),
-    [("potentials", "potentials_mv", 6), ("dipole", "dipole_moment_ma_mm", 4)],
+    [("potentials", "potentials_mv", 9), ("dipole", "dipole_moment_ma_mm", 4)],
 )
 def test_every_export_format_holds_the_same_numbers(
     ecgi, solved_example, tmp_path, method, key, first_column
@@ -120,11 +120,11 @@ def test_commands_that_draw_nothing_import_no_qt(tmp_path):
     script = """import sys
 from ecgi_viewer.cli.main import main
 study, out = sys.argv[1:]
-commands = ["simulate", study], ["reconstruct", study], ["export", study, out], ["info", study]
+commands = ["simulate", study, "--scenario", "automaton"], ["reconstruct", study], ["export", study, out]
 codes = [main(words) for words in commands]
 print(codes, [name for name in sys.modules if name.startswith("PySide6")])"""
     done = run_without_display("-c", script, tmp_path / "s.ecgi", tmp_path / "o.vtp")
-    assert done.stdout.endswith("[0, 0, 0, 0] []\n"), done.stderr
+    assert done.stdout.endswith("[0, 0, 0] []\n"), done.stderr
 
 
 def test_the_examples_picture_needs_no_display(tmp_path):

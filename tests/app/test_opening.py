@@ -115,7 +115,7 @@ def test_the_dialog_stays_open_on_a_bad_replacement(reviewer, example, case_fold
 
 @pytest.fixture
 def endless_review(monkeypatch):
-    def work(_study, progress):
+    def work(_study, progress, *_):
         while True:
             progress.report(0.4, "Thinking")
             time.sleep(0.005)

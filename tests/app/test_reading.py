@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 import ecgi_core
 from ecgi_core.study.methods import METHODS
+from ecgi_viewer.dialogs.simulating import SimulateDialog
 from ecgi_viewer.drawing.flat_map import MapFrame
 from ecgi_viewer.drawing.plots import PlotFrame
 from ecgi_viewer.panels.catalogue import VIEWS
@@ -65,7 +65,8 @@ def test_clicks_pin_the_electrograms_that_are_exported(reviewer, solved_example,
 def test_hovering_reads_the_value_and_turning_pins_nothing(reviewer, solved_example):
     pane, vertex = reviewer.window.review.panes["isochrones"], front_vertex(solved_example.heart)
     at = pane.picture.on_screen(solved_example.heart.vertices_mm[vertex])
-    QTest.mouseMove(*reviewer.on_window(pane.picture, at))
+    for near in (at + 5, at):
+        QTest.mouseMove(*reviewer.on_window(pane.picture, near))
     assert float(pane.caption.text().split()[1]) == pytest.approx(
         solved_example.results["potentials"].activation_ms[vertex], abs=1
     )
@@ -171,9 +172,31 @@ def test_playback_loops_over_the_chosen_wave_or_stops(reviewer, example):
     choose(review.speed, "Real time")
     choose(review.loop, "Loop the T")
     cursor.moved.connect(lambda: times.append(cursor.time_ms))
-    QTest.keyClick(reviewer.window.windowHandle(), Qt.Key.Key_Space)
+    reviewer.press("Space")
     reviewer.wait_until(lambda: (np.diff(times) < 0).any())
     assert example.beat.waves.t.start_ms <= min(times) <= max(times) <= example.beat.waves.t.stop_ms
     cursor.loop = None
     reviewer.wait_until(lambda: not cursor.is_playing)
     assert cursor.time_ms == 599
+
+
+def test_a_site_clicked_in_the_dialog_is_simulated_and_shown_beside_its_truth(user):
+    user.press("Ctrl+M")
+    dialog = user.dialog(SimulateDialog)
+    assert QTest.qWaitForWindowExposed(dialog)
+    picture, room = dialog.heart.cells[0]
+    user.click(dialog.heart, MapFrame.within(room, picture).of(np.array([0.75, -0.2])))
+    user.click(dialog.simulate)
+    user.settle()
+    review = user.window.review
+    findings = dict(user.window.document.review.findings.rows)
+    assert findings["Origin"].startswith("LV inferior")
+    assert float(findings["True site"].split()[0]) < float(findings["95 % within"].split()[0]) < 20
+    assert {"region", "hatching"} <= review.panes["isochrones"].panel.picture.shapes.keys()
+    choose(review.sidebar.comparison, "With the truth")
+    user.settle()
+    found, true = (
+        review.panes[slot].panel.picture.shapes["heart"].values for slot in ("torso", "projection")
+    )
+    muscle = np.isfinite(true)
+    assert 0.95 < np.corrcoef(found[muscle], true[muscle])[0, 1] < 1

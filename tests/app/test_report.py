@@ -94,7 +94,7 @@ def test_pictures_have_their_resolution_and_their_text(ecgi, named_file, tmp_pat
         assert (picture.size, round(picture.info["dpi"][0])) == ((827, 1169), 100)
         assert coloured_share(np.asarray(picture, dtype=int)) > 0.05
     assert ecgi("report", named_file, tmp_path / "page.svg", "--dpi", 72)[0] == 0
-    assert NOTE in "".join(ElementTree.parse(tmp_path / "page.svg").getroot().itertext())
+    assert NOTE in "".join(ElementTree.parse(tmp_path / "page.svg").getroot().itertext()).replace("\n", "")
 
 
 def test_the_capture_joins_the_scans_study(ecgi, named, named_file, tmp_path):

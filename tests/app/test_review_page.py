@@ -104,7 +104,7 @@ def test_double_clicking_a_title_enlarges_its_pane(reviewer):
 def test_results_follow_an_edit_and_undo_restores_them(reviewer):
     document, review = reviewer.window.document, reviewer.window.review
     first = document.study.results["potentials"]
-    choose_next(review.sidebar.order)
+    choose_next(review.sidebar.solver.order)
     assert review.panes["projection"].veil.isVisible()
     assert not reviewer.window.commands.export_all.isEnabled()
     reviewer.settle()
@@ -114,12 +114,12 @@ def test_results_follow_an_edit_and_undo_restores_them(reviewer):
     reviewer.press("Ctrl+Z")
     reviewer.settle()
     assert document.review.study.results["potentials"] is first
-    assert (review.sidebar.order.value(), reviewer.window.isWindowModified()) == (1, False)
+    assert (review.sidebar.solver.order.value(), reviewer.window.isWindowModified()) == (1, False)
 
 
 def test_outside_a_time_window_the_pane_says_why(reviewer):
     review = reviewer.window.review
-    review.sidebar.limited.click()
+    review.sidebar.solver.limited.click()
     reviewer.settle()
     reviewer.press("Home")
     assert "Reconstructed from" in review.panes["projection"].notice.text()
@@ -140,17 +140,18 @@ def test_the_page_fits_a_small_screen_and_says_that_it_is_simulated(reviewer):
 def test_the_side_bar_takes_neither_the_wheel_nor_the_keys(reviewer):
     sidebar = reviewer.window.review.sidebar
     sidebar.advanced.heading.click()
-    sidebar.limited.click()
+    sidebar.solver.limited.click()
     reviewer.settle()
+    sidebar.ensureWidgetVisible(sidebar.solver.order)
     QTest.wheelEvent(
         reviewer.window.windowHandle(),
-        QPointF(sidebar.order.mapTo(reviewer.window, QPoint(9, 9))),
+        QPointF(sidebar.solver.order.mapTo(reviewer.window, QPoint(9, 9))),
         QPoint(0, -120),
     )
-    assert sidebar.order.value() == 1
+    assert sidebar.solver.order.value() == 1
     reviewer.press("1")
-    sidebar.start.setFocus()
-    sidebar.start.selectAll()
+    sidebar.solver.start.setFocus()
+    sidebar.solver.start.selectAll()
     for key in ("7", "0", "Return", "2"):
         reviewer.press(key)
-    assert (sidebar.start.value(), reviewer.window.display.cameras["torso"].name) == (70, "PA")
+    assert (sidebar.solver.start.value(), reviewer.window.display.cameras["torso"].name) == (70, "PA")

@@ -7,6 +7,7 @@ from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward import integrals
 from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.forward.transfer import transfer_matrix
+from ecgi_core.forward.triangles import Triangles
 from ecgi_core.simulate.conductor import skin_potentials
 from tests.closed_forms import dipole_in_sphere
 
@@ -38,7 +39,9 @@ def test_exact_integrals_match_quadrature(target):
 
         return dblquad(integrand, 0, 1, 0, 1)[0]
 
-    single, double = integrals.exact_integrals(corners[None])
+    single, double = (
+        each.T for each in Triangles.of(TRIANGLE[None]).integrals(np.array([0]), np.array([target], float))
+    )
     np.testing.assert_allclose(single[0], [integral(corner, False) for corner in range(3)], rtol=1e-6)
     np.testing.assert_allclose(double[0], [integral(corner, True) for corner in range(3)], atol=1e-7)
 

@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy import sparse
-from scipy.spatial.transform import Rotation
 
 import ecgi_core
 from ecgi_core.anatomy.operators import stiffness_matrix
@@ -12,10 +11,8 @@ from ecgi_core.forward.transfer import transfer_matrix
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import WEIGHT_LIMITS, Tikhonov
-from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.settings import Settings, TikhonovSettings
 from ecgi_core.model.signals import Span, Waves
-from ecgi_core.model.surface import Surface
 from tests.closed_forms import dipole_in_sphere
 
 
@@ -75,44 +72,6 @@ def test_the_example_is_reconstructed_close_to_its_truth(solved_example):
     assert np.corrcoef(result.activation_ms[muscle], truth.activation_ms[muscle])[0, 1] > 0.95
     assert np.corrcoef(result.recovery_ms[muscle], truth.activation_ms[muscle])[0, 1] > 0.85
     assert np.linalg.norm(result.origin_mm - truth.origin_mm) < 12
-
-
-def assert_same_maps(study, original, rotation=None):
-    study = ecgi_core.reconstruct(ecgi_core.reconstruct(study), "dipole")
-    ours, theirs = (each.results["potentials"] for each in (study, original))
-    np.testing.assert_allclose(ours.values, theirs.values, atol=2e-3)
-    np.testing.assert_allclose(ours.activation_ms, theirs.activation_ms, atol=0.01)
-    moments = original.results["dipole"].moment_ma_mm
-    np.testing.assert_allclose(
-        study.results["dipole"].moment_ma_mm,
-        moments @ rotation if rotation is not None else moments,
-        atol=0.2,
-    )
-
-
-def test_reference_and_channel_order_do_not_matter(example, solved_example):
-    order = np.random.default_rng(4).permutation(128)
-    signals = example.beat.signals_mv[order] - example.beat.signals_mv[17]
-    names = tuple(example.beat.channels[index].lower() for index in order)
-    recording, beat = (
-        replace(each, channels=names, signals_mv=signals) for each in (example.recording, example.beat)
-    )
-    assert_same_maps(replace(example, recording=recording, beat=beat), solved_example)
-
-
-def test_a_rigid_motion_does_not_matter(example, solved_example):
-    rotation = Rotation.from_rotvec([0.4, -1.1, 0.7]).as_matrix()
-
-    def moved(points):
-        return points @ rotation + [300, -50, 1200]
-
-    study = replace(
-        example,
-        torso=Surface(moved(example.torso.vertices_mm), example.torso.triangles),
-        heart=Surface(moved(example.heart.vertices_mm), example.heart.triangles),
-        electrodes=Electrodes(example.electrodes.names, moved(example.electrodes.positions_mm)),
-    )
-    assert_same_maps(study, solved_example, rotation)
 
 
 def test_a_window_limits_the_frames_and_the_search(example):

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,11 +13,19 @@ from ecgi_core.signals.cleaning import cleaned
 from ecgi_core.signals.filters import low_passed
 from ecgi_core.signals.listing import list_beats
 from ecgi_core.signals.marks import marks_of, with_mark_at, with_wave_toggled
-from ecgi_core.simulate.ectopic import QRS_ONSET_MS, ectopic_recording, mixed_rhythm
+from ecgi_core.simulate.beats import QRS_ONSET_MS
 from ecgi_core.simulate.recorder import Interference, add_interference, exhaled, in_sequence
+from ecgi_core.simulate.rhythms import ectopic_recording, mixed_rhythm
+from ecgi_core.simulate.sites import direction_of
 from ecgi_core.study.preparing import prepared, with_lead, with_preparation, with_waves
 
 CHANNELS = tuple(f"E{number}" for number in range(1, 129))
+
+
+@pytest.fixture(scope="module")
+def templates(chest):
+    ectopic = chest.focal(direction_of("rv-outflow"))
+    return SimpleNamespace(sinus_mv=chest.sinus().leads_mv, ectopic_mv=ectopic.leads_mv, ectopic=ectopic)
 
 
 def steady(beat, count, interval_s=0.9, **interference):
@@ -54,12 +63,12 @@ def test_beats_are_found_grouped_and_delimited(raw_example):
     assert not any(beat.paced for beat in beats)
 
 
-def test_a_known_st_shift_survives_the_cleaning(templates):
+def test_a_known_st_shift_survives_the_cleaning(chest, templates):
     time_ms = np.arange(720)
     plateau = np.clip((time_ms - 260) / 20, 0, 1) * np.clip((520 - time_ms) / 100, 0, 1)
     pattern = templates.ectopic_mv[:, 260] / np.abs(templates.ectopic_mv[:, 260]).max()
     injured = templates.sinus_mv + 0.25 * np.outer(pattern, plateau)
-    beat = make_beat(ectopic_recording(replace(templates, sinus_mv=injured)).recording)
+    beat = make_beat(ectopic_recording(chest, injured, templates.ectopic).recording)
     assert np.abs(error_from(beat, injured)[:, 220:280].mean(axis=1)).max() < 0.020
     st = beat.waves.st.frames(beat.time_ms)
     assert np.abs(beat.usable_mv[:, st]).max() > 0.2

@@ -13,7 +13,7 @@ import pytest
 import ecgi_core
 from ecgi_core import CancelledError, InputError, Progress, open_study, save_study
 from ecgi_core.io.reading import NO_OPTIONS
-from ecgi_core.model.settings import TikhonovSettings
+from ecgi_core.model.settings import PotentialSettings
 from ecgi_core.study.inputs import with_files
 from ecgi_core.study.leads import match_channels
 from ecgi_core.study.methods import with_settings
@@ -93,8 +93,8 @@ def test_an_index_that_cannot_be_ours_is_refused(saved, change, message):
 
 
 def test_an_edit_drops_just_the_results_that_it_outdates(solved_example, case_folder):
-    assert list(with_settings(solved_example, "potentials", TikhonovSettings(order=2)).results) == ["dipole"]
-    assert len(with_settings(solved_example, "potentials", TikhonovSettings()).results) == 2
+    assert list(with_settings(solved_example, "potentials", PotentialSettings(order=2)).results) == ["dipole"]
+    assert len(with_settings(solved_example, "potentials", PotentialSettings()).results) == 2
     assert not with_files(solved_example, {"ecg": (case_folder / "ecg.hea", NO_OPTIONS)}).results
 
 

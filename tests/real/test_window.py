@@ -32,8 +32,8 @@ def test_a_real_beat_from_files_to_a_reopened_study(data, user, tmp_path):
 
     user.press("Ctrl+E")
     user.type_file(tmp_path / "views.png")
-    picture = pixels_of(QImage(tmp_path / "views.png"))[84:1732]
-    quarters = [quarter[:, :1100] for half in np.split(picture, 2) for quarter in np.split(half, 2, axis=1)]
+    picture = pixels_of(QImage(tmp_path / "views.png"))[125:2313, 38:3538]
+    quarters = [quarter[:, :1480] for half in np.split(picture, 2) for quarter in np.split(half, 2, axis=1)]
     for quarter, on_screen in zip(quarters, earlier.values(), strict=True):
         assert 0.5 < coloured_share(quarter) / coloured_share(on_screen) < 2
 

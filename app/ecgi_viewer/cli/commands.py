@@ -146,7 +146,12 @@ def segment(arguments: Namespace) -> None:
 
 
 def simulate(arguments: Namespace) -> None:
-    _save_new(ecgi_core.simulate_study(arguments.scenario, progress=_progress()), arguments.study)
+    _save_new(
+        ecgi_core.simulate_study(
+            arguments.scenario, site=arguments.site, size_mm=arguments.size, progress=_progress()
+        ),
+        arguments.study,
+    )
 
 
 def reconstruct(arguments: Namespace) -> None:
@@ -154,7 +159,7 @@ def reconstruct(arguments: Namespace) -> None:
         ecgi_core.open_study(arguments.study),
         arguments.method,
         window_ms=arguments.window,
-        **_given(arguments, ("order", "rule", "weight", "truncated")),
+        **_given(arguments, ("order", "rule", "weight", "truncated", "textbook")),
         progress=_progress(),
     )
     ecgi_core.save_study(study, arguments.study)

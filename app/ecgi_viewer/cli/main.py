@@ -12,6 +12,8 @@ from ecgi_core import EcgiError, __version__
 from ecgi_core.io.reading import ORIENTATIONS
 from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES
 from ecgi_core.model.settings import RULES
+from ecgi_core.model.threads import spare_the_cores
+from ecgi_core.simulate.sites import SITES
 from ecgi_core.study.examples import DEFAULT_SCENARIO, SCENARIOS
 from ecgi_core.study.methods import METHODS
 from ecgi_core.study.study import DEFAULT_METHOD
@@ -179,6 +181,10 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     simulate = command("simulate", "make a simulated study")
     simulate.add_argument("study", type=Path, metavar="STUDY")
     simulate.add_argument("--scenario", choices=SCENARIOS, default=DEFAULT_SCENARIO)
+    simulate.add_argument("--site", help=f"THETA,PHI in degrees, or one of: {', '.join(SITES)}")
+    simulate.add_argument(
+        "--size", type=float, metavar="MM", help="the diameter of an ischaemic or delayed region"
+    )
 
     reconstruct = command("reconstruct", "add a method's result to a study")
     reconstruct.add_argument("study", type=Path, metavar="STUDY")
@@ -191,6 +197,10 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     )
     reconstruct.add_argument(
         "--truncated", action="store_true", default=None, help="truncated SVD in place of damping"
+    )
+
+    reconstruct.add_argument(
+        "--textbook", action="store_true", default=None, help="plain Tikhonov, with no wavefront"
     )
 
     export = command("export", "write a result as .npz, .mat, .vtp or .csv")
@@ -236,6 +246,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+    spare_the_cores()
     parser, names = _parser()
     try:
         if not words or words == ["--example"] or (words[0] not in names and _names_a_file(words[0])):

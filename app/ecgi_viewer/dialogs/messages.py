@@ -1,6 +1,7 @@
 """Messages and questions."""
 
 from collections.abc import Callable
+from datetime import datetime
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
@@ -41,5 +42,17 @@ def ask_to_save(parent: QWidget, title: str, save: Callable[[], None], discard: 
     )
     box.setDefaultButton(Button.Save)
     answers = {Button.Save.value: save, Button.Discard.value: discard}
+    box.finished.connect(lambda answer: answers.get(answer, lambda: None)())
+    box.open()
+
+
+def ask_to_recover(
+    parent: QWidget, when: datetime, recover: Callable[[], None], discard: Callable[[], None]
+) -> None:
+    text = f"ECGI Viewer stopped with unsaved work. A copy from {when:%Y-%m-%d %H:%M} was kept. Open it?"
+    box = _box(parent, QMessageBox.Icon.Question, text, Button.Open | Button.Discard | Button.Cancel)
+    box.setDefaultButton(Button.Open)
+    box.button(Button.Cancel).setText("Later")
+    answers = {Button.Open.value: recover, Button.Discard.value: discard}
     box.finished.connect(lambda answer: answers.get(answer, lambda: None)())
     box.open()

@@ -36,6 +36,7 @@ class Document(QObject):
         self._reviewed: Step | None = None
         self._saved: Step | None = self.history.current
         self._reviewing: Job | None = None
+        self._assessing: Job | None = None
         self._slow_edits: list[tuple[str, Callable[[Study], Study]]] = []
 
     @property
@@ -152,6 +153,8 @@ class Document(QObject):
     def _review(self) -> None:
         step, study, views, previous = self.history.current, self.study, self.wanted_views, self.review
         self.halt = self._reviewing = None
+        if self._assessing:
+            self._assessing.abandon()
 
         def show(review: Review) -> None:
             step.study, self.review, self._reviewed = review.study, review, step
@@ -163,6 +166,10 @@ class Document(QObject):
                 lambda progress: prepare_review(study, progress, views, previous),
                 show,
                 self._halted,
+            )
+        elif previous and previous.lacks_confidence:
+            self._assessing = self.jobs.start(
+                "Measuring the confidence", lambda progress: previous.with_confidence(progress, views), show
             )
         self.changed.emit()
 

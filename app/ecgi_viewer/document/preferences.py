@@ -28,3 +28,7 @@ def recall(key: str, default: str) -> str:
 
 def remember(key: str, value: str) -> None:
     _store().setValue(key, value)
+
+
+def own_folder() -> Path:
+    return Path(_store().fileName()).parent

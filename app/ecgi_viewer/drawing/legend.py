@@ -10,11 +10,11 @@ from ecgi_core.model.arrays import Floats
 from ecgi_viewer.drawing.pens import LEFT, pen, set_font, write
 from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import Legend
+from ecgi_viewer.panels.content import HATCHED, Legend
 from ecgi_viewer.panels.scales import ColourScale, signed
 
 LEGEND_WIDTH = 78
-_KEY_HEIGHT = 18
+_KEY_HEIGHT = 15
 _BAR_WIDTH = 14
 _TALLEST_BAR = 300
 
@@ -31,8 +31,13 @@ def paint_legend(painter: QPainter, area: QRectF, legend: Legend, theme: Theme) 
     for row, (key_colour, label) in enumerate(legend.keys):
         middle = top + (row + 0.5) * _KEY_HEIGHT
         painter.setPen(pen(theme.muted))
-        painter.setBrush(QColor(key_colour))
-        painter.drawEllipse(QPointF(area.left() + 13, middle), 4.5, 4.5)
+        centre = QPointF(area.left() + 13, middle)
+        if key_colour == HATCHED:
+            for shift in (-4, 0, 4):
+                painter.drawLine(centre + QPointF(shift - 2, 4), centre + QPointF(shift + 2, -4))
+        else:
+            painter.setBrush(QColor(key_colour))
+            painter.drawEllipse(centre, 4.5, 4.5)
         write(painter, QPointF(area.left() + 24, middle), label, theme.text, LEFT)
 
 

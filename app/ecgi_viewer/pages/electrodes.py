@@ -7,11 +7,14 @@ from PySide6.QtCore import QPointF, QRectF, QTimer
 from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
+from ecgi_core import Study
 from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.rays import first_hit
 from ecgi_core.model.arrays import Floats
 from ecgi_core.study.electrode_edits import next_name
+from ecgi_core.study.live import LiveMap
 from ecgi_core.study.methods import obstacle_to
+from ecgi_core.study.study import DEFAULT_METHOD
 from ecgi_viewer.actions import NUDGES_MM, Actions
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
@@ -34,6 +37,8 @@ class ElectrodesPage(QWidget):
     def __init__(self, document: Document, display: Display, actions: Actions) -> None:
         super().__init__()
         self._document, self._display, self._mapped = document, display, object()
+        self._live: LiveMap | None = None
+        self._preparing: Study | None = None
         self.editor = ElectrodeEditor(document, self)
         self.sidebar = ElectrodesSidebar(self.editor, actions)
         self.torso = Pane("electrodes", "Torso", display)
@@ -131,19 +136,32 @@ class ElectrodesPage(QWidget):
                 theme.muted,
             )
 
+    def _go_live(self, live: LiveMap) -> None:
+        self._live = live
+        self._soon.start()
+
     def _show_heart(self) -> None:
         document, study, positions = self._document, self._document.study, self.editor.positions_mm
-        live = document.review.live if document.review else None
+        live = self._live
+        if (
+            not (live and live.fits(study))
+            and document.is_current
+            and DEFAULT_METHOD in study.results
+            and self._preparing is not study
+        ):
+            self._preparing = study
+            document.jobs.start("Preparing the live map", partial(LiveMap, study), self._go_live)
         if live and study.heart and live.fits(study):
             if (mapped := (live, positions.tobytes(), self._display.look)) != self._mapped:
                 self._mapped, found = mapped, live.isochrones(positions)
                 self.heart.show_panel(live_panel(study.heart, found, self._display.look))
             return
         self._mapped = object()
-        if live and not document.is_current and not document.halt:
+        is_coming = not document.is_current or DEFAULT_METHOD in study.results
+        if live and is_coming and not document.halt:
             self.heart.show_panel(self.heart.panel, stale=True)
         else:
-            waiting = "Reconstructing…" if not document.is_current else obstacle_to(study, "potentials")
+            waiting = "Reconstructing…" if is_coming else obstacle_to(study, DEFAULT_METHOD)
             self.heart.show_panel(Panel(Notice(document.halt or waiting or "No map: see the Review page.")))
 
     def release(self) -> None:

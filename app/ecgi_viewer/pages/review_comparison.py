@@ -6,7 +6,7 @@ from ecgi_core import open_study
 from ecgi_core.model.notes import Comparison
 from ecgi_core.study.file import SUFFIX
 from ecgi_core.study.methods import METHODS, shown_method
-from ecgi_core.study.reading import comparison_with
+from ecgi_core.study.reading import comparison_with, known_truth
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.reader import Reader
@@ -45,7 +45,8 @@ class ComparisonChoice(Choice):
     def _show_study(self) -> None:
         study, review = self._document.study, self._document.review
         signals, current = review and review.signals, study.notes.comparison
-        choices = [
+        choices = [Comparison("the truth", truth=True)] * bool(known_truth(study))
+        choices += [
             Comparison(f"group {group.number}", beat_at_ms=group.time_ms)
             for group in (signals.groups if signals else ())
             if signals and group.number != signals.chosen

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from ecgi_core import Study
 from ecgi_core.model.results import SurfaceResult
-from ecgi_core.model.settings import RULES, WEIGHT_RANGE, TikhonovSettings
+from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, TikhonovSettings
 from ecgi_core.model.signals import Span
 from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
 from ecgi_viewer.document.display import Display
@@ -64,6 +64,11 @@ class SolverControls(QWidget):
         self.truncated, self.limited = QCheckBox("Truncated SVD"), QCheckBox("Limit to a time window")
         self.truncated.setToolTip("Cut the singular values off at the weight, in place of damping them")
         self.limited.setToolTip("Reconstruct, and search for activation, only within this span")
+        self.textbook = QCheckBox("Textbook Tikhonov")
+        self.textbook.setToolTip(
+            "Hold the solution toward zero, not the wavefront, and trust all leads alike"
+        )
+        self.textbook.clicked.connect(lambda: self._edit(self._changed(textbook=self.textbook.isChecked())))
         self.start = Number("ms", 0, 0, 0, "The window's first moment")
         self.stop = Number("ms", 0, 0, 0, "The moment after the window's last")
         self.chart = FlatView()
@@ -73,6 +78,7 @@ class SolverControls(QWidget):
             column(
                 self._rows,
                 self.truncated,
+                self.textbook,
                 self.chart,
                 self.limited,
                 form({"From": self.start, "To": self.stop}),
@@ -124,6 +130,8 @@ class SolverControls(QWidget):
         for control in (self.rule, self._weight_row):
             self._rows.setRowVisible(control, bool(tunable))
         self.truncated.setVisible(bool(tunable))
+        self.textbook.setVisible(isinstance(settings, PotentialSettings))
+        self.textbook.setChecked(isinstance(settings, PotentialSettings) and settings.textbook)
         self.chart.setVisible(isinstance(result, SurfaceResult))
         if isinstance(result, SurfaceResult) and isinstance(chart := solver_panel(result).picture, Sheet):
             self.chart.show_picture(chart, self._display.theme)

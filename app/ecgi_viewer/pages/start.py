@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QShowEvent
-from PySide6.QtWidgets import QLabel, QPushButton, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.appearance import application_icon
@@ -52,17 +52,22 @@ class StartPage(QWidget):
             _action_tile(actions.new),
             _action_tile(actions.open),
             text_label(),
-            text_label("Simulated examples", "title"),
-            *map(_action_tile, actions.examples.values()),
+            text_label("Recent studies", "title"),
+            self._recent,
             None,
         )
+        examples = QGridLayout()
+        examples.setSpacing(6)
+        for index, action in enumerate([*actions.examples.values(), actions.simulate]):
+            examples.addWidget(_action_tile(action), *divmod(index, 2))
+            examples.setColumnStretch(index % 2, 1)
         halves = row(
             holding(begin),
-            holding(column(text_label("Recent studies", "title"), self._recent, None)),
+            holding(column(text_label("Simulated examples", "title"), examples, None)),
             spacing=28,
         )
-        halves.setStretch(0, 1)
-        halves.setStretch(1, 1)
+        halves.setStretch(0, 3)
+        halves.setStretch(1, 5)
         drop = text_label(
             "Drop a study, an ECG, a scan, meshes and electrodes, or their folder, anywhere on this window.",
             "drop",
@@ -74,12 +79,12 @@ class StartPage(QWidget):
                 row(logo, name, None, spacing=14), halves, drop, text_label(RESEARCH_USE, "muted"), spacing=18
             )
         )
-        sheet.setFixedWidth(820)
+        sheet.setFixedWidth(1020)
         self.setLayout(column(None, row(None, sheet, None), None))
 
     def showEvent(self, event: QShowEvent) -> None:
         clear(self._recent)
-        for path in (recent := recent_studies()[:5]):
+        for path in (recent := recent_studies()[:4]):
             self._recent.addWidget(_tile(path.stem, str(path.parent), partial(self.study_chosen.emit, path)))
         if not recent:
             self._recent.addWidget(text_label("Studies that you save or open are listed here.", "muted"))

@@ -120,6 +120,10 @@ GROUPS: dict[str, dict[str, MapView | OtherView]] = {
         "lesion-side": _fixed("The lesion's side", midplane.side_panel),
         "st-levels": _fixed("ST levels", midplane.levels_panel),
     },
+    "Confidence": {
+        "blur": MapView("How well the heart is seen", Subject.blur, dress=heart_views.blur_dressing),
+        "lead-errors": MapView("Error in predicting each lead", Subject.lead_errors, "flat"),
+    },
     "Signals": {
         "electrograms": OtherView("Pinned signals", signal_charts.pinned_signals),
         "fit": _quick("Fitted and measured leads", signal_charts.fitted_leads),

@@ -218,3 +218,5 @@ WAVE_COLOURS = {"P": "#2f9e62", "QRS": "#e0562c", "T": "#3b7ddd"}
 PIN_COLOURS = {"A": "#d81b78", "B": "#00897b", "C": "#ef7c00", "D": "#7b4fd6", "E": "#5c9c1a", "F": "#1f8fe0"}
 FITTED_COLOUR, RIVAL_COLOUR, MEASURED_COLOUR = "#e0562c", "#a05ad6", "#6b7f99"
 GLASS_COLOUR = "#a3b4cb"
+HATCHED = "hatched"
+"""In place of a key's colour."""

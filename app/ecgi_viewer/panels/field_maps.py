@@ -44,6 +44,18 @@ class Dressing:
     shapes: Mapping[str, Shape] = field(default_factory=dict)
     keys: tuple[tuple[str, str], ...] = ()
     note: str = ""
+    origins_mm: Floats = field(default_factory=lambda: np.zeros((0, 3)))
+    """Besides the field's own."""
+
+    def __add__(self, other: "Dressing") -> "Dressing":
+        return Dressing(
+            self.tags + other.tags,
+            other.dots_mm if self.dots_mm is None else self.dots_mm,
+            {**self.shapes, **other.shapes},
+            self.keys + other.keys,
+            self.note or other.note,
+            np.vstack([self.origins_mm, other.origins_mm]),
+        )
 
 
 BARE = Dressing()
@@ -112,7 +124,11 @@ class FlattenedMap:
         dots = () if dressing.dots_mm is None else flat.place(dressing.dots_mm)
         self._marks = (
             *(Mark(xy, "dot") for xy in dots),
-            *(() if shown.origin_mm is None else [Mark(flat.place(shown.origin_mm[None])[0], "origin")]),
+            *(
+                Mark(flat.place(at[None])[0], "origin")
+                for at in (shown.origin_mm, *dressing.origins_mm)
+                if at is not None
+            ),
             *(
                 Mark(flat.place(tag.position_mm[None])[0], tag.text, tag.colour)
                 for tag in dressing.tags

@@ -7,13 +7,16 @@ import numpy as np
 from ecgi_core import Study
 from ecgi_core.anatomy.rays import last_exits
 from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.maps.block import length_mm
+from ecgi_core.maps.derived import differing_area_cm2
+from ecgi_core.maps.torso import torso_map
 from ecgi_core.maps.walls import aha_segment, left_right_delay_ms, place_name
 from ecgi_core.model import anatomy as origins
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import counted, listed
-from ecgi_core.model.results import DipoleTrack, Midplane, SurfaceResult
+from ecgi_core.model.results import POORLY_SEEN_MM, DipoleTrack, Midplane, SurfaceResult
 from ecgi_core.model.signals import Beat, Waves
-from ecgi_core.study.reading import corrected_result, marked_times
+from ecgi_core.study.reading import corrected_result, known_truth, marked_times
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
 ORIGIN_WORDS = {
@@ -84,18 +87,6 @@ def interval_words(waves: Waves) -> str:
     return "     ".join(f"{name} {ms:.0f} ms" for name, ms in intervals.items() if ms)
 
 
-def _true_origin(study: Study) -> Floats | None:
-    """Where the simulated beat began, if it is the one mapped."""
-    if study.truth is None or study.beat is None or not np.isfinite(study.truth.origin_mm).all():
-        return None
-    known_ms, members_ms = np.array(study.truth.beats_ms), study.beat.members_ms
-    return (
-        None
-        if len(known_ms) and members_ms and np.abs(known_ms - members_ms[0]).min() > 200
-        else study.truth.origin_mm
-    )
-
-
 def method_findings(study: Study, method: str) -> Findings:
     if method not in study.results:
         return Findings()
@@ -134,8 +125,9 @@ def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
     )
     if study.axes and study.heart and np.isfinite(result.origin_mm).all():
         rows += _place_rows(study, "Origin", result.origin_mm)
-        if (true_origin := _true_origin(study)) is not None:
-            rows.append(("True site", f"{np.linalg.norm(result.origin_mm - true_origin):.0f} mm away"))
+        rows += _region_rows(study, result)
+        if (truth := known_truth(study)) and np.isfinite(truth.origin_mm).all():
+            rows.append(("True site", f"{np.linalg.norm(result.origin_mm - truth.origin_mm):.0f} mm away"))
         first, last = round(np.nanmin(result.activation_ms)), round(np.nanmax(result.activation_ms))
         rows.append(("Activation", f"{last - first} ms, from {first} to {last}"))
         if np.isfinite(delay := left_right_delay_ms(study.heart, study.axes, result.activation_ms)):
@@ -143,8 +135,28 @@ def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
             rows.append(("LV to RV", f"LV {abs(delay):.0f} ms {order} RV" if round(delay) else "together"))
     if result.action and np.isfinite(apd90 := result.action.apd90_ms).all():
         rows.append(("APD90", f"{np.median(apd90):.0f} ms, from {apd90.min():.0f} to {apd90.max():.0f}"))
+    confidence = result.confidence
+    if confidence and study.axes and confidence.block_mm is not None and len(line := confidence.block_mm):
+        rows.append(
+            ("Block?", f"{length_mm(line):.0f} mm, {place_name(study.axes, line[len(line) // 2, 0])}")
+        )
     rows.append(("Map fit", _share(result.fit)))
-    return Findings(tuple(rows), result.warnings)
+    if confidence and study.heart:
+        poor = np.average(confidence.blur_mm > POORLY_SEEN_MM, weights=study.heart.vertex_areas_mm2)
+        rows += [
+            ("Lead error", f"{confidence.prediction_error:.1%} when left out"),
+            ("Unsure", f"{poor:.0%} of the heart"),
+        ]
+    return Findings(tuple(rows), result.warnings + (confidence.warnings if confidence else ()))
+
+
+def _region_rows(study: Study, result: SurfaceResult) -> list[tuple[str, str]]:
+    assert study.axes is not None
+    if (confidence := result.confidence) is None:
+        return []
+    rivals = zip(confidence.rivals_mm, confidence.rival_shares, strict=True)
+    others = [("Or else", f"{place_name(study.axes, at)} ({share:.0%})") for at, share in rivals]
+    return [("95 % within", f"{confidence.origin_radius_mm:.0f} mm"), *others]
 
 
 def _midplane_findings(study: Study, plane: Midplane) -> Findings:
@@ -168,6 +180,8 @@ def _midplane_findings(study: Study, plane: Midplane) -> Findings:
         )
         rows.append(("Plane", f"d = {plane.displacement_mm:+.0f} mm".replace("-", "−")))
         rows.append(("ST dipole", f"{np.linalg.norm(plane.moment_ma_mm):.2f} mA·mm"))
+    if (truth := known_truth(study)) and truth.lesion_mm is not None and study.axes:
+        rows.append(("True site", place_name(study.axes, truth.lesion_mm)))
     rows += [
         ("From", "the Frank-M leads" if plane.from_frank else "all leads, in the torso"),
         ("ST fit", _share(plane.fit)),
@@ -187,4 +201,26 @@ def comparison_findings(study: Study, method: str, other: Study, other_method: s
     likeness = np.corrcoef(ours.activation_ms[both], theirs.activation_ms[both])[0, 1]
     apart_mm = np.linalg.norm(ours.origin_mm - theirs.origin_mm)
     words = f"origins {apart_mm:.0f} mm apart; isochrones correlate {likeness:.2f}"
-    return Findings((("The other", words.replace("-", "−")),))
+    rows = [("The other", words.replace("-", "−"))]
+    if (
+        study.heart
+        and study.torso
+        and study.leads == other.leads
+        and method == other_method
+        and _on_one_clock(study, other)
+    ):
+        skin = torso_map(study.torso, study.problem.sites_mm)
+        on_skin = skin.interpolation @ (study.problem.centred_mv - other.problem.centred_mv)
+        areas = (
+            differing_area_cm2(on_skin, skin.mesh.vertex_areas_mm2),
+            differing_area_cm2(ours.values - theirs.values, study.heart.vertex_areas_mm2),
+        )
+        rows.append(("Differs on", "{:,.0f} cm² of the torso, {:.0f} cm² of the heart".format(*areas)))
+    return Findings(tuple(rows))
+
+
+def _on_one_clock(study: Study, other: Study) -> bool:
+    ours, theirs = (
+        (each.problem.waves.qrs, each.problem.time_ms.tobytes(), each.settings) for each in (study, other)
+    )
+    return ours == theirs

@@ -26,13 +26,14 @@ from ecgi_viewer.panels.content import (
     Sheet,
     Tag,
 )
+from ecgi_viewer.panels.doubts import confidence_dressing, hatching, true_block_dressing
 from ecgi_viewer.panels.field_maps import Dressing, FlattenedMap, SolidMap
 from ecgi_viewer.panels.fields import Field, Style, number
 from ecgi_viewer.panels.flattenings import projection_of
 from ecgi_viewer.panels.glyphs import INK, framing, surface_arrows
 from ecgi_viewer.panels.look import Look, Range
 from ecgi_viewer.panels.scales import ColourScale
-from ecgi_viewer.panels.subject import NO_ACTIVATION, Subject
+from ecgi_viewer.panels.subject import NO_ACTIVATION, Subject, TrueSubject
 
 _SLOW_COLOUR = "#19e0e0"
 _ARROWS = 170
@@ -72,7 +73,16 @@ def activation_dressing(subject: Subject, _shown: Field) -> Dressing:
     heart, edited = subject.heart, marked_times(subject.study, subject.surface_method)
     crosses = tuple(Tag(heart.vertices_mm[at], heart.vertex_normals[at], "×", INK) for at in edited)
     note = f"corrected by hand at {len(edited)} point{'s' * (len(edited) > 1)}" if edited else ""
-    return Dressing((*crosses, *heart_tags(subject)), note=note)
+    dressing, confidence = Dressing((*crosses, *heart_tags(subject)), note=note), subject.surface.confidence
+    if isinstance(subject, TrueSubject):
+        return Dressing(heart_tags(subject)) + true_block_dressing(subject.truth.block_mm)
+    return dressing + confidence_dressing(heart, confidence) if confidence else dressing
+
+
+def blur_dressing(subject: Subject, shown: Field) -> Dressing:
+    return Dressing(heart_tags(subject), note="the finest detail seen") + hatching(
+        subject.heart, shown.values
+    )
 
 
 def conduction_dressing(subject: Subject, shown: Field) -> Dressing:
@@ -135,4 +145,4 @@ def live_panel(heart: Surface, found: Isochrones, look: Look) -> Panel:
     if np.isnan(found.activation_ms).all():
         return Panel(Notice(NO_ACTIVATION))
     shown = replace(Field.still(found.activation_ms, "ms", Style.MOMENTS), origin_mm=found.origin_mm)
-    return replace(SolidMap(heart, shown).at(np.nan, look), pins_go=None)
+    return replace(SolidMap(heart, shown, hatching(heart, found.blur_mm)).at(np.nan, look), pins_go=None)

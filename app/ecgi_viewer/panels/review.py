@@ -8,8 +8,7 @@ from ecgi_core import InputError, Progress, Study
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
 from ecgi_core.signals.vector import lead_system
-from ecgi_core.study.live import LiveMap
-from ecgi_core.study.methods import METHODS, is_frank_record, shown_method, solved
+from ecgi_core.study.methods import METHODS, assessed, is_frank_record, lacks_confidence, shown_method, solved
 from ecgi_core.study.preparing import prepared
 from ecgi_core.study.reading import rival_study
 from ecgi_core.study.study import DEFAULT_METHOD
@@ -20,8 +19,8 @@ from ecgi_viewer.panels.findings import Findings, beat_findings, comparison_find
 from ecgi_viewer.panels.heart_views import dressing_of
 from ecgi_viewer.panels.look import Look
 from ecgi_viewer.panels.recording import RecordingSummary, summarise_recording
-from ecgi_viewer.panels.signal_charts import both_beats
-from ecgi_viewer.panels.subject import Subject
+from ecgi_viewer.panels.signal_charts import both_beats, true_against_found
+from ecgi_viewer.panels.subject import Subject, TrueSubject
 
 PINNED, BULLS_EYE = "electrograms", "bulls-eye"
 _LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
@@ -29,7 +28,11 @@ _LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
 
 def usual_views(study: Study) -> tuple[str, ...]:
     if study.notes.comparison:
-        return catalogue.compared_views("isochrones")
+        return catalogue.compared_views(
+            "projection"
+            if shown_method(study) in _LAYERS and not study.notes.comparison.truth
+            else "isochrones"
+        )
     return catalogue.METHOD_VIEWS.get(shown_method(study), catalogue.USUAL_VIEWS)
 
 
@@ -38,7 +41,6 @@ class Review:
     subject: Subject
     rival: Subject | None
     signals: RecordingSummary | None
-    live: LiveMap | None
     _views: dict[str, Panels] = field(default_factory=dict)
 
     @property
@@ -65,16 +67,27 @@ class Review:
 
     def title_of(self, view: str) -> str:
         name, _, side = view.partition(":")
-        comparison, method = self.study.notes.comparison, self.subject.method
+        comparison, method = self.study.notes.comparison, METHODS[self.subject.method].title
+        is_layer = self.subject.method in _LAYERS and name in ("projection", "heart")
         if comparison and isinstance(VIEWS.get(name), MapView):
-            own = METHODS[method].title if comparison.method else "this beat"
-            return (
-                f"{VIEWS[name].title}: "
-                + {"": own, "other": comparison.title, "difference": "this less the other"}[side]
-            )
-        if method in _LAYERS and view in ("projection", "heart"):
-            return METHODS[method].title + (", projected" if view == "projection" else "")
+            title = method if is_layer and not comparison.method else VIEWS[name].title
+            own = method if comparison.method or comparison.truth else "this beat"
+            return f"{title}: " + {"": own, "other": comparison.title, "difference": "difference"}[side]
+        if is_layer:
+            return method + (", projected" if name == "projection" else "")
         return catalogue.title_of(view)
+
+    @property
+    def lacks_confidence(self) -> bool:
+        return lacks_confidence(self.study, self.subject.surface_method)
+
+    def with_confidence(self, progress: Progress = SILENT, views: Iterable[str] = ()) -> "Review":
+        return prepare_review(
+            assessed(self.study, self.subject.surface_method, progress.part(0, 0.9)),
+            progress.part(0.9, 1),
+            views,
+            self,
+        )
 
     @property
     def _remedy(self) -> str | None:
@@ -96,6 +109,8 @@ class Review:
             raise InputError(
                 subject.failures.get("comparison", "Choose what to compare with, in the side bar.")
             )
+        if isinstance(rival, TrueSubject) and view == BOTH:
+            return true_against_found(subject, rival)
         if rival and view == BOTH:
             return both_beats(subject, rival, self._rival_shift_ms)
         entry = VIEWS[name]
@@ -122,7 +137,7 @@ class Review:
         found = method_findings(study, method)
         if method == DEFAULT_METHOD:
             found += method_findings(study, "dipole")
-        if self.rival:
+        if self.rival and not isinstance(self.rival, TrueSubject):
             found += comparison_findings(
                 study, self.subject.surface_method, self.rival.study, self.rival.surface_method
             )
@@ -170,9 +185,12 @@ def prepare_review(
         signals = summarise_recording(study, progress.part(0.2, 0.3))
     method, comparison = shown_method(study), study.notes.comparison
     others = [DEFAULT_METHOD, "dipole", *([comparison.method] if comparison and comparison.method else [])]
-    subject, rival = _solved_subject(study, method, others, progress.part(0.3, 0.8)), None
+    subject = _solved_subject(study, method, others, progress.part(0.3, 0.8))
+    rival: Subject | None = None
     study = subject.study
-    if comparison:
+    if comparison and comparison.truth:
+        rival = TrueSubject(study, method, subject.failures)
+    elif comparison:
         try:
             other = rival_study(study, comparison, progress.part(0.8, 0.85))
             other = other.with_results_of(previous.rival.study) if previous and previous.rival else other
@@ -181,9 +199,6 @@ def prepare_review(
             )
         except InputError as error:
             subject.failures["comparison"] = str(error)
-    live = previous.live if previous and previous.live and previous.live.is_of(study) else None
-    review = Review(
-        subject, rival, signals, live or (LiveMap(study) if DEFAULT_METHOD in study.results else None)
-    )
+    review = Review(subject, rival, signals)
     review.make_ready([*usual_views(study), PINNED, BULLS_EYE, *views], progress.part(0.9, 1))
     return review

@@ -168,3 +168,16 @@ def both_beats(subject: Subject, rival: Subject, shift_ms: float) -> TimeCharts:
     return TimeCharts(
         tuple(plots), "aligned at the QRS onset", ((MEASURED_COLOUR, "This"), (RIVAL_COLOUR, "Other"))
     )
+
+
+def true_against_found(subject: Subject, truth: Subject) -> TimeCharts:
+    """The share of the muscle that has been activated by each moment."""
+    muscle, time_ms = np.isfinite(truth.surface.activation_ms), subject.beat.time_ms
+    areas = subject.heart.vertex_areas_mm2 * muscle
+    curves = [
+        Curve(time_ms, 100 * areas @ (each.surface.activation_ms[:, None] <= time_ms) / areas.sum(), shade)
+        for each, shade in ((subject, MEASURED_COLOUR), (truth, RIVAL_COLOUR))
+    ]
+    return TimeCharts(
+        (_plot(subject, "Activated", curves, "%"),), keys=((MEASURED_COLOUR, "Found"), (RIVAL_COLOUR, "True"))
+    )

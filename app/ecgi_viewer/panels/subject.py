@@ -6,23 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from ecgi_core import InputError, Study
+from ecgi_core.anatomy.locate import squared_distances
 from ecgi_core.maps.derived import FASTEST_M_S, amplitudes, conduction, integral_spans, integrals_mv_ms
 from ecgi_core.maps.torso import TorsoMap, torso_map
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.memo import Memo
 from ecgi_core.model.notes import ON_SKIN, Pin
-from ecgi_core.model.results import DipoleTrack, Midplane, Result, SurfaceResult
+from ecgi_core.model.results import Confidence, DipoleTrack, Midplane, Result, SurfaceResult, Truth
 from ecgi_core.model.signals import Beat
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.methods import METHODS, obstacle_to
-from ecgi_core.study.reading import corrected_result, nearest_index, places_of
+from ecgi_core.study.reading import corrected_result, known_truth, nearest_index, places_of
 from ecgi_core.study.study import DEFAULT_METHOD
 from ecgi_viewer.panels.fields import Field, Style
 from ecgi_viewer.panels.frames import beat_peak
 
 NO_ACTIVATION = "No activation could be measured in this window."
 _NO_T_WAVE = "Recovery needs a whole T wave, and none lies in the beat or its window."
+_MOST_BLUR_MM, _LEAST_ERROR_RANGE = 100.0, 30.0
 _torso_maps: Memo[TorsoMap] = Memo(2)
 
 
@@ -49,6 +51,10 @@ class Subject:
         result = self.result_of(self.surface_method)
         assert isinstance(result, SurfaceResult)
         return result
+
+    @property
+    def _computed(self) -> SurfaceResult:
+        return self.surface
 
     @property
     def track(self) -> DipoleTrack:
@@ -119,7 +125,7 @@ class Subject:
         return self.surface.origin_mm if np.isfinite(self.surface.origin_mm).all() else None
 
     def sources(self) -> Field:
-        result = self.surface
+        result = self._computed
         peak = beat_peak(result.values, result.time_ms, self.beat.waves)
         return Field(
             result.values, result.unit, Style.SIGNED, (-peak, peak), result.time_ms, origin_mm=self._origin_mm
@@ -145,10 +151,62 @@ class Subject:
         return Field.still(self.surface.action.apd90_ms, "ms", Style.SIZES, _NO_T_WAVE)
 
     def amplitude(self) -> Field:
-        result = self.surface
+        result = self._computed
         swings = amplitudes(result.values, result.time_ms, self.beat.waves, result.searched)
         return Field(swings, result.unit, Style.SIZES, (0, float(swings.max())))
 
     def speed(self) -> Field:
         speeds = conduction(self.heart, self.activation().values)[0]
         return Field(speeds, "m/s", Style.SIZES, (0, FASTEST_M_S), origin_mm=self._origin_mm)
+
+    @property
+    def _confidence(self) -> Confidence:
+        if self.surface.confidence is None:
+            raise InputError("The confidence follows the maps, in a moment.")
+        return self.surface.confidence
+
+    def blur(self) -> Field:
+        return Field.still(self._confidence.blur_mm.clip(max=_MOST_BLUR_MM), "mm", Style.SIZES)
+
+    def lead_errors(self) -> Field:
+        # Each electrode colours the skin nearest to it, since a smooth map would ring around one bad lead.
+        skin, errors = self.skin, 100 * self._confidence.lead_errors
+        nearest = squared_distances(skin.mesh.vertices_mm, skin.sites_mm).argmin(axis=1)
+        return Field(
+            errors[nearest],
+            "%",
+            Style.SIZES,
+            (0, max(float(errors.max()), _LEAST_ERROR_RANGE)),
+            where=ON_SKIN,
+        )
+
+
+class TrueSubject(Subject):
+    """What really happened in a simulated beat, of which only the times are known."""
+
+    @property
+    def truth(self) -> Truth:
+        if (truth := known_truth(self.study)) is None:
+            raise InputError(
+                "The truth is known only for a simulated beat, on the heart that it was made on."
+            )
+        return truth
+
+    @cached_property
+    def surface(self) -> SurfaceResult:
+        """With the first activation at the onset of the QRS."""
+        truth, result = self.truth, self.result_of(self.surface_method)
+        assert isinstance(result, SurfaceResult)
+        shift_ms = self.beat.waves.qrs.start_ms - np.nanmin(truth.activation_ms)
+        recovery_ms = np.nan * truth.activation_ms if truth.recovery_ms is None else truth.recovery_ms
+        return replace(
+            result,
+            activation_ms=truth.activation_ms + shift_ms,
+            recovery_ms=recovery_ms + shift_ms,
+            origin_mm=truth.origin_mm,
+            action=None,
+        )
+
+    @property
+    def _computed(self) -> SurfaceResult:
+        raise InputError("Of the truth, only the times are kept: choose a map under Timing.")

@@ -36,6 +36,8 @@ def paper_font() -> QFont:
     """Unhinted, so that text takes the same room at any resolution."""
     font = QFont()
     font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+    # A PDF would hold "fi" as one character, which a search does not find.
+    font.setFeature(QFont.Tag("liga"), 0)
     return font
 
 

@@ -11,17 +11,8 @@ from pydicom.dataelem import DataElement
 from pydicom.uid import SecondaryCaptureImageStorage, generate_uid
 
 from ecgi_core import InputError, Study, __version__
+from ecgi_core.model.scan import ARCHIVE_KEYWORDS
 
-_ARCHIVE_KEYWORDS = (
-    "PatientName",
-    "PatientID",
-    "PatientBirthDate",
-    "PatientSex",
-    "StudyDate",
-    "StudyTime",
-    "StudyID",
-    "AccessionNumber",
-)
 _SERIES_NUMBER = 9901
 _LONGEST_NAME = 64
 
@@ -38,7 +29,7 @@ def _whose(study: Study) -> dict[str, str]:
     known = scan.patient if scan and str(scan.patient) else patient
     typed = {"PatientName": known.name, "PatientID": known.id}
     values = {keyword: text.replace("\\", "/")[:_LONGEST_NAME] for keyword, text in typed.items()}
-    return dict.fromkeys(_ARCHIVE_KEYWORDS, "") | values | dict(scan.archive_tags if scan else {})
+    return dict.fromkeys(ARCHIVE_KEYWORDS, "") | values | dict(scan.archive_tags if scan else {})
 
 
 def capture_of(picture: Image.Image, study: Study, *, anonymous: bool) -> bytes:
@@ -46,7 +37,7 @@ def capture_of(picture: Image.Image, study: Study, *, anonymous: bool) -> bytes:
     image = Dataset()
     image.SpecificCharacterSet = "ISO_IR 192"
     for keyword, value in _whose(study).items():
-        if keyword in _ARCHIVE_KEYWORDS:
+        if keyword in ARCHIVE_KEYWORDS:
             image.add(DataElement(keyword, dictionary_VR(keyword), value, validation_mode=config.IGNORE))
     study_uid = (study.scan and study.scan.study_uid) or generate_uid(None)
     image.add(DataElement("StudyInstanceUID", "UI", study_uid, validation_mode=config.IGNORE))

@@ -3,9 +3,10 @@
 from collections.abc import Iterator
 
 from ecgi_core import Study, __version__
+from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
 from ecgi_core.io.reading import without_flags
-from ecgi_core.model.results import SurfaceResult
-from ecgi_core.model.settings import RULES, TikhonovSettings
+from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
+from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
 from ecgi_core.study.methods import METHODS, settings_of
 from ecgi_viewer.panels.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
 from ecgi_viewer.panels.review import Review
@@ -85,4 +86,22 @@ def _method_rows(study: Study, method: str) -> Rows:
             words += [f"order {settings.order}"] * (settings.order is not None) + [
                 "truncated"
             ] * settings.truncated
+        if isinstance(settings, PotentialSettings):
+            words.append("textbook" if settings.textbook else "held toward the wavefront")
         yield "Regularisation", "; ".join(words)
+    if isinstance(result, SurfaceResult) and result.confidence:
+        errors = ESTIMATED if study.anatomy.is_estimated else IMAGED
+        yield (
+            "95 % region",
+            (
+                "From solves repeated with noise, other weights, each electrode off by "
+                f"{errors.electrode_mm:g} mm "
+                f"and the heart by {errors.heart_mm:g} mm (standard deviations)"
+            ),
+        )
+        yield "Unsure", f"Hatched: where these electrodes tell no detail finer than {POORLY_SEEN_MM:g} mm"
+        if result.confidence.block_mm is not None:
+            yield (
+                "Block",
+                "Looked for only where the heart is seen best. A map without a line does not rule one out.",
+            )

@@ -52,6 +52,14 @@ class Snapshot:
     def anonymous(self, progress: Progress = SILENT) -> "Snapshot":
         return replace(self, review=prepare_review(anonymised(self.study), progress, self.views, self.review))
 
+    def complete(self) -> "Snapshot":
+        """With the confidence, which the window may not have had yet."""
+        return (
+            replace(self, review=self.review.with_confidence(views=self.views))
+            if self.review.lacks_confidence
+            else self
+        )
+
     def bookmark(self, caption: str) -> Bookmark:
         study, method = self.study, self.review.subject.method
         return Bookmark(
@@ -68,7 +76,9 @@ class Snapshot:
 
     def at(self, bookmark: Bookmark, progress: Progress = SILENT) -> "Snapshot":
         review = prepare_review(at_bookmark(self.study, bookmark), progress, views_of(bookmark), self.review)
-        return Snapshot(review, bookmark.cursor_ms, views_of(bookmark), cameras_of(bookmark), self.look)
+        return Snapshot(
+            review, bookmark.cursor_ms, views_of(bookmark), cameras_of(bookmark), self.look
+        ).complete()
 
 
 def origin_camera(review: Review) -> Camera | None:

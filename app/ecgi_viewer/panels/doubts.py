@@ -1,0 +1,51 @@
+"""What is drawn on a heart to say how far its map can be trusted, and where a simulation's truth lies."""
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from ecgi_core.anatomy.sections import contour_segments
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.results import POORLY_SEEN_MM, Confidence
+from ecgi_core.model.surface import Surface
+from ecgi_viewer.panels.content import HATCHED, Lines, Shape, Solid
+from ecgi_viewer.panels.field_maps import Dressing
+from ecgi_viewer.panels.glyphs import INK, balls, framing
+
+REGION_COLOUR = "#ffd9f2"
+_HATCH_MM = 4.5
+_HATCH_WAY = np.array([0.62, 0.35, 0.7])
+
+
+def hatching(heart: Surface, blur_mm: Floats) -> Dressing:
+    across = heart.vertices_mm @ _HATCH_WAY
+    lines = contour_segments(heart, across, np.arange(across.min(), across.max(), _HATCH_MM))
+    lines = lines[blur_mm[KDTree(heart.vertices_mm).query(lines.mean(axis=1))[1]] > POORLY_SEEN_MM]
+    return Dressing(
+        shapes={"hatching": Lines(lines, "#e9edf2", 1.3)}, keys=((HATCHED, "Unsure"),) if len(lines) else ()
+    )
+
+
+def confidence_dressing(heart: Surface, confidence: Confidence) -> Dressing:
+    rim = contour_segments(heart, confidence.origin_density, np.ones(1))
+    shapes: dict[str, Shape] = {
+        "region halo": Lines(rim, INK, 3.4, layer=2),
+        "region": Lines(rim, REGION_COLOUR, 1.8, layer=3),
+    }
+    keys = [(REGION_COLOUR, "95 %")]
+    if len(confidence.rivals_mm):
+        shapes["rivals"] = Solid(balls(confidence.rivals_mm, 0.045 * framing(heart)[1]), "#ffffff")
+    if confidence.block_mm is not None and len(confidence.block_mm):
+        shapes |= {
+            "block halo": Lines(confidence.block_mm, "#ffffff", 7.0, layer=2),
+            "block": Lines(confidence.block_mm, INK, 4.6, layer=3),
+        }
+        keys.append((INK, "Block?"))
+    return hatching(heart, confidence.blur_mm) + Dressing(
+        shapes=shapes, keys=tuple(keys), origins_mm=confidence.rivals_mm
+    )
+
+
+def true_block_dressing(line_mm: Floats | None) -> Dressing:
+    if line_mm is None:
+        return Dressing()
+    return Dressing(shapes={"true block": Lines(line_mm, INK, 4.0, layer=2)}, keys=((INK, "Block"),))

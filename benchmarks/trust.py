@@ -1,0 +1,178 @@
+"""How often the confidence tells the truth, and how the error grows as the inputs worsen."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from benchmarks.cases import beats_of, surface_result
+from ecgi_core import InputError, Study
+from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso
+from ecgi_core.anatomy.locate import contains, distances_to, nearest_on, spread_out
+from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
+from ecgi_core.inverse.origin_region import Tolerances
+from ecgi_core.model.anatomy import HAND, MESH, Anatomy
+from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.results import SurfaceResult
+from ecgi_core.model.signals import Recording
+from ecgi_core.model.surface import Surface
+from ecgi_core.simulate.beats import FRONT_WALL, Chest, Template, block_across
+from ecgi_core.simulate.rhythms import AVERAGED_NOISE_MV, recorded
+from ecgi_core.study.examples import study_of
+from ecgi_core.study.preparing import prepared
+
+_ONSET_MS, _DURATION_MS = 30.0, 260
+
+
+def random_beats(count: int, seed: int, *, with_block: bool = False) -> Iterator[list[Template]]:
+    """From anywhere on the ventricles; each alone, or with the same beat across a line of block."""
+    chest, random = Chest.wearing(), np.random.default_rng(seed)
+    while count:
+        site = unit_vectors(random.normal(size=3))
+        wall = unit_vectors(FRONT_WALL + random.uniform(0, 1.5) * np.array([0, -1, 0]))
+        try:
+            blocks = [None, block_across(site, wall)] if with_block else [None]
+            beats = [chest.focal(site, block, _ONSET_MS, _DURATION_MS) for block in blocks]
+        except InputError:
+            continue
+        count -= 1
+        yield beats
+
+
+@cache
+def _beats() -> list[Template]:
+    return [beat for (beat,) in random_beats(50, seed=1)]
+
+
+@dataclass(frozen=True)
+class Trial:
+    """How the study that inverts a beat differs from the chest that made it, besides its coarser meshes."""
+
+    errors: Tolerances = IMAGED
+    noise_mv: float = AVERAGED_NOISE_MV
+    electrodes: int = 128
+
+    def run(
+        self, chests: int, beats_each: int, *, confident: bool = False
+    ) -> Iterator[tuple[float, SurfaceResult, Floats]]:
+        """For each beat: the origin's error, the result, and how likely it makes the true site."""
+        random, vest = np.random.default_rng(2), Chest.wearing().electrodes
+        torso, model, used = (
+            generated_torso(800),
+            generated_heart(500),
+            spread_out(vest.positions_mm, self.electrodes),
+        )
+        names = tuple(vest.names[at] for at in used)
+        for chest in range(chests):
+            shift = random.normal(0, self.errors.heart_mm, 3)
+            while not contains(torso, model.vertices_mm + 1.2 * shift).all():
+                shift = random.normal(0, self.errors.heart_mm, 3)
+            slipped = vest.positions_mm[used] + random.normal(0, self.errors.electrode_mm, (len(used), 3))
+            study = Study(
+                anatomy=Anatomy(heart_from=HAND if self.errors == ESTIMATED else MESH),
+                torso=torso,
+                heart=Surface(model.vertices_mm + shift, model.triangles),
+                axes=replace(HEART_AXES, centre_mm=HEART_AXES.centre_mm + shift),
+                electrodes=Electrodes(names, nearest_on(torso, slipped).positions_mm),
+            )
+            for number in range(chest * beats_each, (chest + 1) * beats_each):
+                beat = _beats()[number % len(_beats())]
+                leads = beat.leads_mv[used] + random.normal(0, self.noise_mv, (len(used), _DURATION_MS))
+                result = surface_result(
+                    prepared(replace(study, recording=Recording(names, 1000, leads))), confident=confident
+                )
+                at_site = nearest_on(model, beat.truth.origin_mm[None]).mixing
+                density = (
+                    at_site @ result.confidence.origin_density if result.confidence else np.full(1, np.nan)
+                )
+                # The site is a place on the heart, and so moves with the model of it.
+                yield float(np.linalg.norm(result.origin_mm - shift - beat.truth.origin_mm)), result, density
+
+
+def simulated_coverage(errors: Tolerances = IMAGED, chests: int = 20) -> tuple[float, float, float]:
+    """Of ten beats a chest: the shares within the radius and within the drawn region, and the median
+    radius.
+    """
+    table = np.array(
+        [
+            (error_mm, result.confidence.origin_radius_mm, density[0])
+            for error_mm, result, density in Trial(errors).run(chests, 10, confident=True)
+            if result.confidence
+        ]
+    )
+    return (
+        float((table[:, 0] <= table[:, 1]).mean()),
+        float((table[:, 2] >= 1).mean()),
+        float(np.median(table[:, 1])),
+    )
+
+
+def paced_coverage() -> tuple[int, float]:
+    """How many of the real beats' sites lie within the radius, and its median."""
+    held, radii = 0, []
+    for study, truth in beats_of("paced"):
+        result = surface_result(study, confident=True)
+        assert result.confidence is not None
+        radii.append(result.confidence.origin_radius_mm)
+        held += bool(np.linalg.norm(result.origin_mm - truth["pacing_mm"]) <= radii[-1])
+    return held, float(np.median(radii))
+
+
+def drawn_block_mm(study: Study) -> Floats:
+    confidence = surface_result(study, confident=True).confidence
+    assert confidence is not None
+    assert confidence.block_mm is not None
+    return confidence.block_mm
+
+
+def block_error_mm(drawn_mm: Floats, true_mm: Floats) -> float:
+    """The mean distance of what is drawn from the true line; NaN if nothing is."""
+    return (
+        float(np.mean(KDTree(true_mm.reshape(-1, 3)).query(drawn_mm.mean(axis=1))[0]))
+        if len(drawn_mm)
+        else np.nan
+    )
+
+
+def block_trials(count: int) -> tuple[Floats, int]:
+    """The error of each beat's line; and how many of the same beats get a line without the block."""
+    random, errors, false_lines = np.random.default_rng(3), [], 0
+    for beats in random_beats(count, seed=4, with_block=True):
+        noise = random.normal(0, AVERAGED_NOISE_MV, beats[0].leads_mv.shape)
+        free, blocked = (
+            drawn_block_mm(study_of(recorded(Chest.wearing(), beat.leads_mv + noise, beat.truth), ""))
+            for beat in beats
+        )
+        assert beats[1].truth.block_mm is not None
+        errors.append(block_error_mm(blocked, beats[1].truth.block_mm))
+        false_lines += len(free) > 0
+    return np.array(errors), false_lines
+
+
+def with_swapped(study: Study, first: int, second: int) -> Study:
+    assert study.electrodes is not None
+    positions = study.electrodes.positions_mm.copy()
+    positions[[first, second]] = positions[[second, first]]
+    return replace(study, electrodes=replace(study.electrodes, positions_mm=positions), results={})
+
+
+def swap_trials(count: int) -> tuple[int, tuple[str, ...]]:
+    """On `tank-cage`, the electrodes nearest the heart, each swapped with its neighbour: how many pairs
+    are named; and what is flagged with no swap."""
+    study = beats_of("tank-cage")[0][0]
+    assert study.electrodes is not None
+    assert study.heart is not None
+    positions, names = study.electrodes.positions_mm, study.electrodes.names
+
+    def suspects(of_study: Study) -> tuple[str, ...]:
+        confidence = surface_result(of_study, confident=True).confidence
+        return confidence.suspects if confidence else ()
+
+    nearest = np.argsort(distances_to(study.heart, positions))[:count]
+    pairs = [(int(at), int(np.linalg.norm(positions - positions[at], axis=1).argsort()[1])) for at in nearest]
+    return sum(
+        set(suspects(with_swapped(study, *pair))) == {names[at] for at in pair} for pair in pairs
+    ), suspects(study)

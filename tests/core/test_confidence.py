@@ -1,0 +1,102 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import ecgi_core
+from benchmarks.cases import surface_result
+from benchmarks.trust import block_error_mm, block_trials, drawn_block_mm, simulated_coverage
+from ecgi_core.anatomy.shapes import sphere
+from ecgi_core.inverse.aperture import aperture_of
+from ecgi_core.inverse.lead_check import check_leads
+from ecgi_core.inverse.origin_region import region_of
+from ecgi_core.model.anatomy import HAND
+from ecgi_core.model.results import POORLY_SEEN_MM
+from ecgi_core.study.examples import SCENARIOS
+
+
+def test_the_region_holds_the_site_of_nearly_all_of_200_simulated_beats():
+    within_radius, within_region, radius_mm = simulated_coverage()
+    assert 0.9 <= within_radius <= 0.99
+    assert 0.9 <= within_region <= 0.99
+    assert radius_mm < 20
+
+
+def test_the_region_of_one_site_is_a_gaussians_and_two_sites_are_two():
+    heart = sphere(46, 4)
+    top, side = np.array([0, 0, 46.0]), np.array([46.0, 0, 0])
+    one = region_of(heart, top, np.tile(top, (64, 1)), 5)
+    assert (one.radius_mm, one.rival_shares) == (pytest.approx(5 * np.sqrt(-2 * np.log(0.05)), abs=0.7), ())
+    two = region_of(heart, top, np.repeat([top, side], 32, axis=0), 5)
+    np.testing.assert_allclose(two.rivals_mm, [side], atol=3)
+    assert two.rival_shares[0] == pytest.approx(0.38, abs=0.03)
+    assert two.radius_mm > 65
+
+
+def test_an_estimated_heart_widens_the_region(solved_example):
+    guessed = replace(solved_example, anatomy=replace(solved_example.anatomy, heart_from=HAND), results={})
+    known, unknown = (surface_result(each, confident=True).confidence for each in (solved_example, guessed))
+    assert unknown.origin_radius_mm > 1.4 * known.origin_radius_mm
+
+
+def test_without_electrodes_on_the_back_the_back_of_the_heart_is_unsure(example):
+    electrodes, depth = example.electrodes, example.heart.vertices_mm[:, 1]
+    behind = tuple(
+        name for name, at in zip(electrodes.names, electrodes.positions_mm, strict=True) if at[1] > -50
+    )
+    whole, front = (
+        aperture_of(each.problem).blur_mm > POORLY_SEEN_MM
+        for each in (example, replace(example, electrodes=replace(electrodes, off=behind)))
+    )
+    is_back = depth > np.percentile(depth, 70)
+    assert whole.mean() < 0.15
+    assert front[is_back].mean() > 0.7
+    assert front[depth < np.percentile(depth, 30)].mean() < 0.05
+
+
+def test_a_lead_is_predicted_as_if_it_had_been_left_out(example):
+    aperture, leads = aperture_of(example.problem), example.problem.despiked_mv[:, 70:210]
+    gram, others = aperture.gram / np.linalg.eigvalsh(aperture.gram)[-1] + 1e3, np.arange(128) != 50
+    predicted = gram[50, others] @ np.linalg.solve(
+        gram[others][:, others] + 1e-4 * np.eye(127), leads[others]
+    )
+    error = np.sqrt(((predicted - leads[50]) ** 2).mean() / (leads**2).mean())
+    assert check_leads(aperture, leads).errors[50] == pytest.approx(error, rel=0.01)
+
+
+def test_a_misplaced_electrode_and_a_shuffled_vest_are_flagged(example):
+    def warnings_with(positions):
+        study = replace(example, electrodes=replace(example.electrodes, positions_mm=positions))
+        return " ".join(surface_result(study, confident=True).confidence.warnings)
+
+    positions = example.electrodes.positions_mm.copy()
+    assert not warnings_with(positions)
+    positions[33] = (positions[49] + positions[65]) / 2
+    assert "do not predict E34" in warnings_with(positions)
+    assert "wrong order" in warnings_with(np.random.default_rng(0).permutation(positions))
+
+
+def test_few_leads_and_a_low_signal_are_warned_of(example):
+    few = replace(
+        example,
+        electrodes=replace(
+            example.electrodes, off=tuple(name for at, name in enumerate(example.electrodes.names) if at % 5)
+        ),
+    )
+    faint = replace(example, beat=replace(example.beat, signals_mv=example.beat.signals_mv / 1000))
+    assert surface_result(example).warnings == ()
+    assert "only 26 electrodes" in surface_result(few).warnings[0]
+    assert "signal is low" in surface_result(faint).warnings[0]
+
+
+def test_a_line_of_block_is_drawn_and_none_without_it():
+    study = ecgi_core.simulate_study("block")
+    assert block_error_mm(drawn_block_mm(study), study.truth.block_mm) <= 15
+    assert not len(drawn_block_mm(ecgi_core.simulate_study("paced", site=SCENARIOS["block"].site)))
+
+
+@pytest.mark.thorough
+def test_most_lines_of_block_are_drawn_from_any_site_and_few_false_ones():
+    errors_mm, false_lines = block_trials(40)
+    assert (errors_mm <= 15).mean() >= 0.6
+    assert false_lines <= 2
