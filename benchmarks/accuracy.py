@@ -1,14 +1,16 @@
-"""Prints the tables of docs/validation.md: `python benchmarks/accuracy.py`."""
+"""Prints the tables of docs/validation.md: `python benchmarks/accuracy.py`. It takes some ten minutes."""
 
 import math
 import sys
 from dataclasses import astuple
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
+from benchmarks import papers, scans, trust
 from benchmarks.cases import DATA, dipole_scores, potential_scores
 from benchmarks.labelled_beats import (
     boundary_errors,
@@ -19,9 +21,143 @@ from benchmarks.labelled_beats import (
 )
 from benchmarks.spheres import sphere_error
 from benchmarks.tables import print_table
+from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
+from ecgi_core.inverse.origin_region import Tolerances
+from ecgi_core.model.threads import spare_the_cores
+from ecgi_core.simulate.sites import PAPER_SITES
+from ecgi_core.study.methods import METHODS
+
+_TABLE_ONE = (
+    ("107–126", "1.0–8.0", "0.7–3.5"),
+    ("1,236–1,251", "1.5–10.3", "0.7–5.7"),
+    ("2,558–2,624", "1.5–10.3", "0.7–5.7"),
+    ("2,613–2,757", "1.0–8.0", "0.7–3.5"),
+)
 
 
-def main() -> None:
+def print_real_cases() -> None:
+    variants: list[tuple[str, str, dict[str, Any]]] = [
+        (f"`{name}`", name, {}) for name, row in METHODS.items() if row.maps_surface
+    ]
+    variants[1:1] = [
+        (f"Textbook, order {order}", "potentials", {"textbook": True, "order": order}) for order in (0, 1, 2)
+    ]
+    rows = []
+    for title, method, settings in variants:
+        cage, sock, paced = (
+            astuple(potential_scores(case, method, **settings))
+            for case in ("tank-cage", "tank-sock", "paced")
+        )
+        scores = zip((*cage[:2], *sock[:2], *paced), (3,) * 7 + (1, 1), strict=True)
+        rows.append(
+            [title, *("" if math.isnan(score) else f"{score:.{digits}f}" for score, digits in scores)]
+        )
+    headings = [
+        "Cage: map",
+        "EGM",
+        "Sock: map",
+        "EGM",
+        "Paced: map",
+        "EGM",
+        "Activation",
+        "Origin, mean (mm)",
+        "Worst",
+    ]
+    print_table(["Method", *headings], rows)
+    dipoles = {case: dipole_scores(case) for case in ("human-normal", "human-infarct")}
+    print_table(
+        ["`dipole`, measured leads", "Variance explained", "Track within the heart's hull"],
+        [[f"`{case}`", f"{fit:.3f}", f"{inside:.0%}"] for case, (fit, inside) in dipoles.items()],
+    )
+
+
+def print_confidence() -> None:
+    held, radius_mm = trust.paced_coverage()
+    rows = [
+        [
+            "`paced`",
+            "Measured sites, computed leads",
+            f"{held} of 9 within the radius; median radius {radius_mm:.0f} mm",
+        ]
+    ]
+    for title, errors, chests in (("Imaged anatomy", IMAGED, 20), ("Estimated anatomy", ESTIMATED, 10)):
+        in_radius, in_region, radius_mm = trust.simulated_coverage(errors, chests)
+        found = f"{in_radius:.1%} within the radius, {in_region:.1%} within the drawn region; median radius {radius_mm:.0f} mm"
+        rows.append([title, f"{10 * chests} simulated beats", found])
+    named, flagged = trust.swap_trials(24)
+    rows.append(
+        [
+            "Neighbours swapped over the heart",
+            "`tank-cage`, measured",
+            f"{named} of 24 pairs named; {len(flagged)} leads flagged with no swap",
+        ]
+    )
+    errors_mm, false_lines = trust.block_trials(40)
+    found = f"{(errors_mm <= 15).sum()} drawn within 15 mm, {(errors_mm > 15).sum()} farther off, {np.isnan(errors_mm).sum()} missed"
+    rows.append(["A 30 ms block on the front wall", "40 simulated beats", found])
+    rows.append(["The same beats without it", "40 simulated beats", f"{false_lines} with a line drawn"])
+    print_table(["Test", "Data", "Result"], rows)
+
+
+def print_worsening() -> None:
+    exact = Tolerances(0, 0)
+    trials = {
+        "Exact inputs, 128 electrodes, 6 µV": trust.Trial(exact),
+        **{f"{count} electrodes": trust.Trial(exact, electrodes=count) for count in (64, 32, 16)},
+        **{f"{uv} µV of noise": trust.Trial(exact, uv / 1000) for uv in (20, 50, 100)},
+        **{f"Heart off by {mm} mm": trust.Trial(Tolerances(0, mm)) for mm in (3, 6, 12)},
+        **{f"Electrodes off by {mm} mm": trust.Trial(Tolerances(mm, 0)) for mm in (5, 10)},
+    }
+    errors = {title: [error_mm for error_mm, _, _ in trial.run(10, 5)] for title, trial in trials.items()}
+    print_table(
+        ["50 simulated beats", "Origin, mean (mm)", "90th percentile (mm)"],
+        [[title, f"{np.mean(each):.1f}", f"{np.percentile(each, 90):.1f}"] for title, each in errors.items()],
+    )
+
+
+def print_papers() -> None:
+    recovery = [papers.recovery_correlation(wall) for wall in papers.PACING_SITES]
+    rows = [
+        [
+            f"Titomir: 1,400 dipoles within 5 mm, {words}",
+            f"{(papers.midplane_errors_mm(with_arms=arms) <= 5).mean():.1%}",
+            paper,
+        ]
+        for words, arms, paper in (("with the arms", True, "About 95 %"), ("seven electrodes", False, ""))
+    ]
+    rows.append(
+        [
+            "Ravon: recovery correlation, six paced walls",
+            f"{min(recovery):.2f} to {max(recovery):.2f}",
+            "0.71 to 0.90",
+        ]
+    )
+    for layer in ("single-layer", "double-layer"):
+        rows.append(
+            [
+                f"Zhikhareva: a 3 cm patch at the four sites, `{layer}`",
+                f"{max(papers.patch_errors_mm(layer)):.0f} mm off at most",
+                "",
+            ]
+        )
+    print_table(["Simulated experiment", "Here", "Paper"], rows)
+    dense, noisy = (papers.table_one_cm2(dense=each) for each in (True, False))
+    print_table(
+        ["Site", "Area (cm²) at 1, 2, 3, 4, 5 cm", "Dense and clean", "48 noisy electrodes", "Paper, 1–5 cm"],
+        [
+            [
+                site * (not at),
+                what,
+                *(" ".join(f"{area:.0f}" for area in table[row, :, at]) for table in (dense, noisy)),
+                _TABLE_ONE[row][at],
+            ]
+            for row, site in enumerate(PAPER_SITES)
+            for at, what in enumerate(("Torso", "Single layer", "Double layer"))
+        ],
+    )
+
+
+def print_spheres() -> None:
     print_table(
         ["Vertices a sphere", "Degree 1", "Degree 4"],
         [
@@ -29,28 +165,6 @@ def main() -> None:
             for level in (2, 3, 4)
         ],
     )
-    if not DATA.is_dir():
-        raise SystemExit(f"The other tables need the real data in {DATA}.")
-    rows = []
-    for case in ("tank-cage", "tank-sock", "paced"):
-        for order in (1, 0, 2):
-            scores = zip(astuple(potential_scores(case, order=order)), (3, 3, 3, 1, 1), strict=True)
-            rows.append(
-                [
-                    f"`{case}`",
-                    str(order),
-                    *("" if math.isnan(score) else f"{score:.{digits}f}" for score, digits in scores),
-                ]
-            )
-    print_table(
-        ["Case", "Order", "Map", "Electrogram", "Activation", "Origin, mean (mm)", "Origin, worst (mm)"], rows
-    )
-    rows = []
-    for case in ("human-normal", "human-infarct"):
-        fit, inside = dipole_scores(case)
-        rows.append([f"`{case}`", f"{fit:.3f}", f"{inside:.0%}"])
-    print_table(["Case", "Variance explained", "Within the heart's hull"], rows)
-    print_signal_tables()
 
 
 def print_signal_tables() -> None:
@@ -90,4 +204,13 @@ def print_signal_tables() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    if not DATA.is_dir():
+        raise SystemExit(f"The tables need the real data in {DATA}.")
+    spare_the_cores()
+    print_real_cases()
+    print_confidence()
+    print_worsening()
+    print_papers()
+    print_spheres()
+    print_signal_tables()
+    print_table(["Anatomy", "Measured", "Aim", "Data"], scans.rows())

@@ -32,9 +32,9 @@ def case_study(case: str, record: str = "ecg") -> Study:
 def median_correlation(first: Floats, second: Floats, axis: int) -> float:
     """Pearson's along an axis, median over the other."""
     first, second = first - first.mean(axis, keepdims=True), second - second.mean(axis, keepdims=True)
-    return float(
-        np.median((first * second).sum(axis) / np.sqrt((first**2).sum(axis) * (second**2).sum(axis)))
-    )
+    sizes = np.sqrt((first.astype(np.float64) ** 2).sum(axis) * (second**2).sum(axis))
+    # A flat map correlates with nothing.
+    return float(np.median((first * second).sum(axis) / np.where(sizes > 0, sizes, np.inf)))
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
 import ecgi_core
+from benchmarks.tables import ratio_row
 from benchmarks.timing import best_seconds, peak_bytes
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT
@@ -59,17 +60,23 @@ def _scroller(signals: Floats) -> Callable[[], None]:
     return scroll
 
 
-def signal_rows() -> Iterator[list[str]]:
-    chest = Chest.wearing()
-    templates = (chest.sinus().leads_mv, chest.focal(direction_of("rv-outflow")).leads_mv)
-    signals = _signals(templates, 60)
+def _reading_cost(signals: Floats, repeats: int) -> tuple[float, int]:
+    """Seconds and bytes, from a WFDB file to the averaged beat."""
     with tempfile.TemporaryDirectory() as folder:
         header = Path(folder, "large.hea")
         header.with_suffix(".dat").write_bytes(np.round(1000 * signals.T).astype("<i2").tobytes())
         lines = [f"large.dat 16 1000/mV 16 0 0 0 0 {name}" for name in _CHANNELS]
         header.write_text("\n".join([f"large 256 {_RATE_HZ} {signals.shape[1]}", *lines]))
-        ours = best_seconds(lambda: ecgi_core.new_study(header))
-        memory = peak_bytes(lambda: ecgi_core.new_study(header))
+        return best_seconds(lambda: ecgi_core.new_study(header), repeats), peak_bytes(
+            lambda: ecgi_core.new_study(header)
+        )
+
+
+def signal_rows() -> Iterator[list[str]]:
+    chest = Chest.wearing()
+    templates = (chest.sinus().leads_mv, chest.focal(direction_of("rv-outflow")).leads_mv)
+    signals = _signals(templates, 60)
+    ours, memory = _reading_cost(signals, 3)
     sections = butter(4, 150, fs=_RATE_HZ, output="sos")
     reference = best_seconds(lambda: sosfiltfilt(sections, signals))
     job = "256 leads × 60 s × 2 kHz, file to averaged beat"
@@ -81,6 +88,9 @@ def signal_rows() -> Iterator[list[str]]:
         f"{memory / signals.nbytes:.1f}",
         "4",
     ]
+    longer, more = _reading_cost(_signals(templates, 600), 1)
+    yield ratio_row("The same for ten minutes", "One minute", longer, ours, "10")
+    yield ["Its peak memory", "One minute's", f"{more / 1e6:,.0f} MB", f"{more / memory:.1f}", "10"]
     scrollers = [_scroller(_signals(templates, seconds)) for seconds in (10, 600)]
     # In turns, so that both meet the same state of the machine.
     short, long = np.min(

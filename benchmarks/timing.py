@@ -1,8 +1,12 @@
 """Timing and memory, for ratios within one run."""
 
+import subprocess
+import sys
 import time
 import tracemalloc
 from collections.abc import Callable
+
+from ecgi_core.model.memo import Memo
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -22,3 +26,31 @@ def peak_bytes(work: Callable[[], object]) -> int:
         return tracemalloc.get_traced_memory()[1]
     finally:
         tracemalloc.stop()
+
+
+def forget_everything() -> None:
+    """Empties every cache in the core."""
+    for name, module in list(sys.modules.items()):
+        for value in vars(module).values() if name.startswith("ecgi_core.") else ():
+            if isinstance(value, Memo):
+                value.clear()
+            elif (
+                hasattr(value, "cache_clear")
+                and ".simulate." not in name
+                and "generated" not in value.__module__
+            ):
+                value.cache_clear()
+
+
+def from_nothing(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        forget_everything()
+        times.append(best_seconds(work, 1))
+    return min(times)
+
+
+def command_seconds(*words: object, repeats: int = 3) -> float:
+    """Of a new Python."""
+    command = [sys.executable, *map(str, words)]
+    return best_seconds(lambda: subprocess.run(command, check=True, capture_output=True), repeats)

@@ -43,8 +43,8 @@ def random_beats(count: int, seed: int, *, with_block: bool = False) -> Iterator
 
 
 @cache
-def _beats() -> list[Template]:
-    return [beat for (beat,) in random_beats(50, seed=1)]
+def _beats(count: int) -> list[Template]:
+    return [beat for (beat,) in random_beats(count, seed=1)]
 
 
 @dataclass(frozen=True)
@@ -66,6 +66,7 @@ class Trial:
             spread_out(vest.positions_mm, self.electrodes),
         )
         names = tuple(vest.names[at] for at in used)
+        beats = _beats(min(50, chests * beats_each))
         for chest in range(chests):
             shift = random.normal(0, self.errors.heart_mm, 3)
             while not contains(torso, model.vertices_mm + 1.2 * shift).all():
@@ -79,7 +80,7 @@ class Trial:
                 electrodes=Electrodes(names, nearest_on(torso, slipped).positions_mm),
             )
             for number in range(chest * beats_each, (chest + 1) * beats_each):
-                beat = _beats()[number % len(_beats())]
+                beat = beats[number % len(beats)]
                 leads = beat.leads_mv[used] + random.normal(0, self.noise_mv, (len(used), _DURATION_MS))
                 result = surface_result(
                     prepared(replace(study, recording=Recording(names, 1000, leads))), confident=confident

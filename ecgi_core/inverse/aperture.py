@@ -72,7 +72,7 @@ class Aperture:
         return Tikhonov.of_spread(preparing @ self.gram, preparing.T, WEIGHT_LIMITS[self.order]), preparing
 
     def potentials(self, numbers: Floats) -> Floats:
-        return self.spread @ numbers.astype(np.float32)
+        return self.spread @ numbers.astype(np.float32, copy=False)
 
     @property
     def blur_mm(self) -> Floats:

@@ -20,7 +20,7 @@ from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import POTENTIAL, SurfaceResult
 from ecgi_core.model.settings import PotentialSettings
 
-_SLOW_MS = 2.5
+_SLOW_MS = 3.0
 _FAST_WEIGHT_FACTOR = 5.0
 # As in Student's distribution: how many typical leads' worth of belief there is that a lead is typical.
 _TRUST_FREEDOM = 2.0
@@ -78,7 +78,8 @@ def solve_potentials(
     tikhonov, preparing = aperture.trusting(_trust(aperture.plain, measured, weight))
     weight = tikhonov.weight_for(tuned_on := preparing @ measured, settings, expected)
     slowly, quickly = (
-        tikhonov.solve(preparing, each * weight, truncated) for each in (1, _FAST_WEIGHT_FACTOR)
+        tikhonov.solve(preparing, each * weight, truncated).astype(np.float32)
+        for each in (1, _FAST_WEIGHT_FACTOR)
     )
     few, slow = (
         thinned(searched.frames(time_ms), _FITTED_FRAMES),
@@ -96,7 +97,7 @@ def solve_potentials(
         falls -= aperture.reference @ falls
         explained[:, passing] = aperture.forward @ falls
         slow[:, passing] -= slow_part(explained[:, passing], time_ms)
-    numbers = slowly @ slow + quickly @ (leads - explained - slow)
+    numbers = slowly @ slow.astype(np.float32) + quickly @ (leads - explained - slow).astype(np.float32)
     potentials = aperture.potentials(numbers)
     potentials[:, passing] += falls
     return Solution(

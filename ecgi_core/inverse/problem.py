@@ -62,7 +62,9 @@ class Problem:
         if self.noise_mv is not None:
             return self.noise_mv
         # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
-        rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)
+        rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)[
+            :, :: 1 + len(self.time_ms) // 200
+        ]
         return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))
 
     def signal_mv(self, frames: slice) -> float:

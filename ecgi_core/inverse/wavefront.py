@@ -13,7 +13,7 @@ from ecgi_core.model.signals import Span
 _WIDTH_SHARE = 0.04
 """Of the span searched."""
 # Blurring draws activation times toward their mean, so they are tried spread out again by these factors.
-_STRETCHES = (1.0, 1.2, 1.4, 1.6, 1.8)
+_STRETCHES = (1.0, 1.25, 1.5, 1.8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,8 @@ class Wavefront:
     def at(self, time_ms: Floats) -> Floats:
         """Vertices × frames, up to a constant."""
         ours, theirs = ((each / (2 * self.width_ms)).astype(np.float32) for each in (self.times_ms, time_ms))
-        falls: Floats = np.tanh(ours[:, None] - theirs)
+        falls: Floats = ours[:, None] - theirs
+        np.tanh(falls, out=falls)
         falls *= self.amplitude_mv / 2
         return falls
 

@@ -27,3 +27,7 @@ class Memo(Generic[Value]):
             while len(self._kept) > self._size:
                 self._kept.popitem(last=False)
         return value
+
+    def clear(self) -> None:
+        with self._lock:
+            self._kept.clear()

@@ -1,5 +1,6 @@
 """The application's tests use the example on coarser meshes, which solve several times sooner."""
 
+import os
 from dataclasses import replace
 
 import pytest
@@ -32,8 +33,11 @@ def raw_example(raw_example):
 
 
 @pytest.fixture(scope="session")
-def solved_example(example):
-    return ecgi_core.reconstruct(ecgi_core.reconstruct(example), "dipole")
+def solved_example(request):
+    """A test that starts another process hands it over ready."""
+    if path := os.environ.get("SOLVED_EXAMPLE"):
+        return ecgi_core.open_study(path)
+    return ecgi_core.reconstruct(ecgi_core.reconstruct(request.getfixturevalue("example")), "dipole")
 
 
 @pytest.fixture(scope="session")

@@ -57,11 +57,13 @@ def test_a_dragged_electrode_lands_under_the_pointer_and_the_map_follows(reviewe
     assert positions(reviewer) is before
 
 
-def test_the_drag_at_double_scaling():
+def test_the_drag_at_double_scaling(solved_example, tmp_path):
     """Qt reads the scale once, at its start."""
     name = test_a_dragged_electrode_lands_under_the_pointer_and_the_map_follows.__name__
     command = [sys.executable, "-m", "pytest", "-q", "-p", "no:cacheprovider", f"{__file__}::{name}"]
-    run = subprocess.run(command, env={**os.environ, "QT_SCALE_FACTOR": "2"}, capture_output=True, text=True)
+    ecgi_core.save_study(solved_example, tmp_path / "example.ecgi")
+    environment = {**os.environ, "QT_SCALE_FACTOR": "2", "SOLVED_EXAMPLE": str(tmp_path / "example.ecgi")}
+    run = subprocess.run(command, env=environment, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout
 
 

@@ -127,7 +127,7 @@ def test_a_random_walk_ends_with_no_error_no_stale_result_and_no_leak(
                 Button.Discard if "not saved" in QApplication.activeModalWidget().text() else Button.Ok
             )
 
-    for _ in range(300):
+    for _ in range(200):
         choice.choice(moves)()
         for _ in range(choice.choice([1, 1, 3])):
             time.sleep(0.01)

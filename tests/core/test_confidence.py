@@ -15,6 +15,11 @@ from ecgi_core.model.results import POORLY_SEEN_MM
 from ecgi_core.study.examples import SCENARIOS
 
 
+def test_the_region_holds_the_site_of_nearly_all_of_30_simulated_beats():
+    assert simulated_coverage(chests=3)[0] >= 0.9
+
+
+@pytest.mark.thorough
 def test_the_region_holds_the_site_of_nearly_all_of_200_simulated_beats():
     within_radius, within_region, radius_mm = simulated_coverage()
     assert 0.9 <= within_radius <= 0.99

@@ -58,7 +58,9 @@ def test_beats_are_found_grouped_and_delimited(raw_example):
     beats, truth = list_beats(raw_example.recording).beats, mixed_rhythm(30)
     assert [beat.group for beat in beats] == [int(is_ectopic) for _, is_ectopic in truth]
     np.testing.assert_allclose(
-        [beat.qrs_on_ms for beat in beats], [1000 * start + QRS_ONSET_MS for start, _ in truth], atol=10
+        [beat.qrs_on_ms for beat in beats],
+        [round(1000 * start) + QRS_ONSET_MS for start, _ in truth],
+        atol=10,
     )
     assert not any(beat.paced for beat in beats)
 

@@ -121,5 +121,6 @@ def _visible(segments: Floats, depth: Floats) -> Floats:
     column, row, nearness = pieces.mean(axis=1).T
     shown = (column >= 0) & (column < depth.shape[1]) & (row >= 0) & (row < depth.shape[0])
     shown[shown] = nearness[shown] >= depth[row[shown].astype(int), column[shown].astype(int)]
-    visible: Floats = pieces[shown]
+    whole = shown.reshape(-1, 3).all(axis=1)
+    visible: Floats = np.vstack([segments[whole], pieces[shown & ~np.repeat(whole, 3)]])
     return visible

@@ -105,7 +105,9 @@ def paint_overlaid(
     # On paper a hairline is too faint, and Qt writes a translucent line to a PDF at ten times the size.
     fine = pen(theme.trace if len(signals_mv) < 20 else theme.muted, 0.3)
     painter.setPen(ink or (fine if resolution > 2 else hairline(theme.trace, min(0.9, opacity * resolution))))
-    for lead in signals_mv[:, frames]:
+    every = max(1, int(len(x) / plot.width())) if resolution > 2 and ink is None else 1
+    x = x[::every]
+    for lead in signals_mv[:, frames][:, ::every]:
         painter.drawPolyline(polygon(np.column_stack([x, plot.center().y() - per_mv * np.nan_to_num(lead)])))
     painter.restore()
 

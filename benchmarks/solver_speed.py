@@ -1,0 +1,126 @@
+"""The solvers on `fine-geometry`."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import least_squares
+
+import ecgi_core
+from benchmarks.fine import fine_study
+from benchmarks.tables import ratio_row
+from benchmarks.timing import best_seconds, command_seconds, from_nothing
+from ecgi_core import Study
+from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.forward.dipole import DipoleModel
+from ecgi_core.forward.integrals import layer_matrices
+from ecgi_core.forward.transfer import transfer_matrix
+from ecgi_core.inverse.dipole import fit_dipoles
+from ecgi_core.inverse.problem import Problem
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.surface import Surface
+from ecgi_core.study.methods import solved
+
+_EVERY = 10
+"""The general-purpose fit is timed on every tenth sample."""
+
+
+def _mne_seconds(torso: Surface) -> float:
+    from mne import set_log_level
+    from mne.bem import _fwd_bem_lin_pot_coeff
+    from mne.surface import complete_surface_info
+
+    set_log_level("error")
+    surface = complete_surface_info({"rr": torso.vertices_mm / 1000, "tris": torso.triangles.copy(), "id": 1})
+    return best_seconds(lambda: _fwd_bem_lin_pot_coeff([surface]), 2)
+
+
+def _dipole_rows(problem: Problem) -> Iterator[list[str]]:
+    leads, centre = problem.levelled_mv.T, solid_centre(problem.heart)
+    model, misfits = DipoleModel.of(problem.torso, problem.mixing.toarray()), []
+
+    def residual(unknowns: Floats, frame: Floats) -> Floats:
+        return unknowns[3:] @ model.lead_fields(unknowns[None, :3])[0] - frame
+
+    def fit_each() -> None:
+        misfits[:] = [
+            2 * least_squares(residual, np.append(centre, np.ones(3)), args=(frame,)).cost
+            for frame in leads[::_EVERY]
+        ]
+
+    against = "`least_squares` on each sample"
+    yield ratio_row(
+        "A dipole track of 1,000 samples",
+        against,
+        best_seconds(lambda: fit_dipoles(problem, leads)),
+        _EVERY * best_seconds(fit_each, 1),
+        "0.05",
+    )
+    ours = float(((leads - fit_dipoles(problem, leads)[2])[::_EVERY] ** 2).sum())
+    yield [
+        "Its residual, as RMS",
+        against,
+        f"{np.sqrt(ours / (leads[::_EVERY] ** 2).sum()):.2%}",
+        f"{np.sqrt(ours / sum(misfits)):.3f}",
+        "1",
+    ]
+
+
+def _again(study: Study) -> dict[str, list[Study]]:
+    """Several of each, since a repeat would be remembered."""
+    assert study.electrodes is not None
+    electrodes, other = study.electrodes, fine_study("rv-anterior")
+    shifts = (np.outer(np.arange(len(electrodes.names)) == at, [0, 0, 8]) for at in range(5))
+    return {
+        "Another beat": [replace(study, recording=other.recording, beat=other.beat) for _ in range(5)],
+        "A dropped lead": [
+            replace(study, electrodes=replace(electrodes, off=(name,))) for name in electrodes.names[:5]
+        ],
+        "A moved electrode": [
+            replace(study, electrodes=replace(electrodes, positions_mm=electrodes.positions_mm + shift))
+            for shift in shifts
+        ],
+    }
+
+
+def solver_rows() -> Iterator[list[str]]:
+    study, random = fine_study(), np.random.default_rng(0)
+    torso, heart, repeats = study.problem.torso, study.problem.heart, _again(study)
+    assembly = from_nothing(lambda: layer_matrices(torso, torso.vertices_mm))
+    yield ratio_row(
+        "Assembling both layers of the torso",
+        "MNE-Python's double layer",
+        assembly,
+        _mne_seconds(torso),
+        "0.1",
+    )
+
+    matrix, sides = random.normal(size=(2850, 2850)), random.normal(size=(2850, 1330))
+    solve, against = best_seconds(lambda: np.linalg.solve(matrix, sides)), "One `solve`, 2,850 × 1,330"
+    yield ratio_row(
+        "The transfer matrix from nothing",
+        against,
+        from_nothing(lambda: transfer_matrix(torso, heart)),
+        solve,
+        "1.5",
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        ecgi_core.save_study(study, path := Path(folder, "fine.ecgi"))
+        whole = command_seconds("-m", "ecgi_viewer", "reconstruct", path)
+    yield ratio_row("`ecgi reconstruct`, cold, with its confidence", against, whole, solve, "5")
+
+    first, against = from_nothing(lambda: solved(replace(study), "potentials")), "The first reconstruction"
+    for job, studies in repeats.items():
+        seconds = min(best_seconds(partial(solved, each, "potentials"), 1) for each in studies)
+        yield ratio_row(job, against, seconds, first, "0.05")
+    yield ratio_row(
+        "The action-potential fit from nothing",
+        against,
+        from_nothing(lambda: solved(replace(study), "action-potential"), 2),
+        first,
+        "5",
+    )
+    yield from _dipole_rows(study.problem)
