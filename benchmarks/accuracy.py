@@ -82,7 +82,8 @@ def print_confidence() -> None:
     ]
     for title, errors, chests in (("Imaged anatomy", IMAGED, 20), ("Estimated anatomy", ESTIMATED, 10)):
         in_radius, in_region, radius_mm = trust.simulated_coverage(errors, chests)
-        found = f"{in_radius:.1%} within the radius, {in_region:.1%} within the drawn region; median radius {radius_mm:.0f} mm"
+        found = f"{in_radius:.1%} within the radius, {in_region:.1%} within the drawn region"
+        found += f"; median radius {radius_mm:.0f} mm"
         rows.append([title, f"{10 * chests} simulated beats", found])
     named, flagged = trust.swap_trials(24)
     rows.append(
@@ -93,7 +94,8 @@ def print_confidence() -> None:
         ]
     )
     errors_mm, false_lines = trust.block_trials(40)
-    found = f"{(errors_mm <= 15).sum()} drawn within 15 mm, {(errors_mm > 15).sum()} farther off, {np.isnan(errors_mm).sum()} missed"
+    near, far, missed = (int(each.sum()) for each in (errors_mm <= 15, errors_mm > 15, np.isnan(errors_mm)))
+    found = f"{near} drawn within 15 mm, {far} farther off, {missed} missed"
     rows.append(["A 30 ms block on the front wall", "40 simulated beats", found])
     rows.append(["The same beats without it", "40 simulated beats", f"{false_lines} with a line drawn"])
     print_table(["Test", "Data", "Result"], rows)

@@ -40,10 +40,11 @@ def _mne_seconds(torso: Surface) -> float:
 
 def _dipole_rows(problem: Problem) -> Iterator[list[str]]:
     leads, centre = problem.levelled_mv.T, solid_centre(problem.heart)
-    model, misfits = DipoleModel.of(problem.torso, problem.mixing.toarray()), []
+    model, misfits = DipoleModel.of(problem.torso, problem.mixing.toarray()), list[float]()
 
     def residual(unknowns: Floats, frame: Floats) -> Floats:
-        return unknowns[3:] @ model.lead_fields(unknowns[None, :3])[0] - frame
+        misfit: Floats = unknowns[3:] @ model.lead_fields(unknowns[None, :3])[0] - frame
+        return misfit
 
     def fit_each() -> None:
         misfits[:] = [

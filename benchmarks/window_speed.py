@@ -73,7 +73,8 @@ def _bare_player(window: MainWindow) -> tuple[QWidget, Callable[[], None]]:
     def play() -> None:
         for frame in range(_FRAMES):
             for view, data in painted:
-                data["values"][:] = data.points[:, frame % 3]
+                np.copyto(data["values"], data.points[:, frame % 3])
+                data.GetPointData().GetScalars().Modified()
                 QWidget.update(view)
             QApplication.processEvents()
 

@@ -50,6 +50,7 @@ class ReportPage(QWidget):
         display = self._display
         self.name, self.id, self.note = QLineEdit(), QLineEdit(), QPlainTextEdit()
         for entry in (self.name, self.id):
+            entry.setProperty("role", "entry")
             entry.textEdited.connect(self._change_patient)
         self.note.setPlaceholderText("Your reading of the maps")
         self.note.setAccessibleName("Note")

@@ -17,6 +17,7 @@ class BookmarkList(QWidget):
         self._document, self._reader = document, reader
         self._listed: tuple[Bookmark, ...] = ()
         self.caption, self.entries = QLineEdit(), QListWidget()
+        self.caption.setProperty("role", "entry")
         self.caption.setPlaceholderText("Caption")
         self.caption.setAccessibleName("The next bookmark's caption")
         self.caption.returnPressed.connect(actions.bookmark.trigger)

@@ -57,7 +57,7 @@ class ReviewSidebar(Sidebar):
                     spacing=4,
                 ),
                 column(
-                    text_label("Findings", "title"), self.findings, self.cautions, self.bulls_eye, spacing=4
+                    text_label("Findings", "title"), self.cautions, self.findings, self.bulls_eye, spacing=4
                 ),
                 column(self.bookmark_fold, self.scales, self.advanced, self._sources, spacing=0),
                 None,
@@ -117,6 +117,7 @@ class ReviewSidebar(Sidebar):
         findings = review.findings if review else Findings()
         self.findings.show_facts(findings.rows, () if findings.rows else ["None yet."], "muted")
         self.cautions.show_facts((), findings.warnings)
+        self.cautions.setVisible(bool(findings.warnings))
         self.findings.setEnabled(not document.is_stale)
         polar = (
             review.panel(BULLS_EYE, 0, self._display.look).picture if review and review.has_origin else None

@@ -46,6 +46,8 @@ class DipolePanels:
                 strong = strong_frames(track, frames)
                 segments = path_segments(track.position_mm[frames])[strong[:-1] & strong[1:]]
                 self._fixed[name] = Lines(segments, WAVE_COLOURS[name], 3.0)
+                reach_mm = np.linalg.norm(segments - self._centre_mm, axis=2).max(initial=0)
+                self._radius_mm = max(self._radius_mm, float(reach_mm))
                 keys.append((WAVE_COLOURS[name], name))
         self._legend = Legend(keys=(*keys, (MOMENT_COLOUR, "Moment")))
 

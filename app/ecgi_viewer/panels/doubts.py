@@ -11,7 +11,7 @@ from ecgi_viewer.panels.content import HATCHED, Lines, Shape, Solid
 from ecgi_viewer.panels.field_maps import Dressing
 from ecgi_viewer.panels.glyphs import INK, balls, framing
 
-REGION_COLOUR = "#ffd9f2"
+REGION_COLOUR = "#ffa3e4"
 _HATCH_MM = 4.5
 _HATCH_WAY = np.array([0.62, 0.35, 0.7])
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QWidget
 
 from ecgi_viewer.views.widgets import clear, text_label
 
-LABEL_WIDTH = 70
+LABEL_WIDTH = 72
 
 
 class Facts(QWidget):
