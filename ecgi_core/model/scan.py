@@ -13,7 +13,6 @@ from ecgi_core.model.patient import Patient
 
 OUTSIDE = -2048
 """A scan's value where nothing was imaged."""
-AIR_HU = -1000
 ARCHIVE_KEYWORDS = (
     "PatientName",
     "PatientID",

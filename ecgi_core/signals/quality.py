@@ -14,7 +14,7 @@ _NOISE_FACTOR = 5.0
 _QUIET_ENOUGH_MV = 0.015
 _FEWEST_TO_COMPARE = 4
 _FEWEST_NEIGHBOURS = 24
-_ODD_FACTOR = 6.0
+_ODD_FACTOR, _LOCAL_FACTOR = 6.0, 3.0
 _ODD_SHARE = 0.75
 _LEAST_CORRELATION = 0.6
 
@@ -123,6 +123,16 @@ def _worst_predicted(shapes: Floats, positions_mm: Floats) -> int | None:
     errors = np.linalg.norm(inverse @ shapes, axis=1) / inverse.diagonal()
     surprise = errors * np.sqrt(inverse.diagonal())
     sizes = np.linalg.norm(shapes - np.median(shapes, axis=0), axis=1)
-    nearby = np.sqrt((sizes[np.argsort(distances, axis=1)[:, 1:5]] ** 2).mean(axis=1))
+    neighbours = np.argsort(distances, axis=1)[:, 1:5]
+    nearby = np.sqrt((sizes[neighbours] ** 2).mean(axis=1))
     odd = (surprise > _ODD_FACTOR * np.median(surprise)) & (errors > _ODD_SHARE * nearby)
-    return int((surprise * odd).argmax()) if odd.any() else None
+    for lead in sorted(np.flatnonzero(odd), key=lambda at: -surprise[at]):
+        # Right over the heart, sparse electrodes all differ, and still do when this one is left out.
+        around = neighbours[lead]
+        without = inverse[around] - np.outer(inverse[around, lead], inverse[lead]) / inverse[lead, lead]
+        remaining = np.linalg.norm(without @ shapes, axis=1) / np.sqrt(
+            without[np.arange(len(around)), around]
+        )
+        if surprise[lead] > _LOCAL_FACTOR * np.median(remaining):
+            return int(lead)
+    return None

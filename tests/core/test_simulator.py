@@ -90,3 +90,7 @@ def test_the_papers_sites_face_as_it_says():
 def test_what_cannot_be_simulated_is_refused(ecgi, tmp_path, words, cause):
     code, _, errors = ecgi("simulate", tmp_path / "study.ecgi", *words)
     assert (code, cause in errors) == (2, True)
+
+
+def test_sound_leads_right_over_the_heart_are_kept_in_a_sparse_array():
+    assert ecgi_core.simulate_study("automaton").beat.faults == ()

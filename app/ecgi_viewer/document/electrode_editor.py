@@ -40,10 +40,6 @@ class ElectrodeEditor(QObject):
         )
 
     @property
-    def is_dragging(self) -> bool:
-        return self._draft is not None
-
-    @property
     def selected(self) -> list[int]:
         electrodes = self.document.study.electrodes
         if electrodes is None or self.current is None:

@@ -1,12 +1,11 @@
 """What is drawn on a heart to say how far its map can be trusted, and where a simulation's truth lies."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.sections import contour_segments
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.results import POORLY_SEEN_MM, Confidence
-from ecgi_core.model.surface import Surface
+from ecgi_core.model.surface import Mesh, Surface
 from ecgi_viewer.panels.content import HATCHED, Lines, Shape, Solid
 from ecgi_viewer.panels.field_maps import Dressing
 from ecgi_viewer.panels.glyphs import INK, balls, framing
@@ -18,11 +17,13 @@ _HATCH_WAY = np.array([0.62, 0.35, 0.7])
 
 def hatching(heart: Surface, blur_mm: Floats) -> Dressing:
     across = heart.vertices_mm @ _HATCH_WAY
-    lines = contour_segments(heart, across, np.arange(across.min(), across.max(), _HATCH_MM))
-    lines = lines[blur_mm[KDTree(heart.vertices_mm).query(lines.mean(axis=1))[1]] > POORLY_SEEN_MM]
-    return Dressing(
-        shapes={"hatching": Lines(lines, "#e9edf2", 1.3)}, keys=((HATCHED, "Unsure"),) if len(lines) else ()
+    unsure = heart.triangles[np.median(blur_mm[heart.triangles], axis=1) > POORLY_SEEN_MM]
+    if not len(unsure):
+        return Dressing()
+    lines = contour_segments(
+        Mesh(heart.vertices_mm, unsure), across, np.arange(across.min(), across.max(), _HATCH_MM)
     )
+    return Dressing(shapes={"hatching": Lines(lines, "#e9edf2", 1.3)}, keys=((HATCHED, "Unsure"),))
 
 
 def confidence_dressing(heart: Surface, confidence: Confidence) -> Dressing:

@@ -47,9 +47,6 @@ class Review:
     def study(self) -> Study:
         return self.subject.study
 
-    def has_ready(self, view: str) -> bool:
-        return view in self._views
-
     def make_ready(self, views: Iterable[str], progress: Progress = SILENT) -> None:
         """A view that cannot be had says why."""
         for view in views:

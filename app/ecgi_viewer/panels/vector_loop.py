@@ -20,7 +20,11 @@ class VectorLoopPanels:
         self._points = self._vector_mv * (0.92 * _RADIUS / peak_mv)
         self._centre = np.zeros(3)
         self._fixed: dict[str, Shape] = {
-            "axes": Lines(_RADIUS * np.stack([-np.eye(3), np.eye(3)], axis=1), "#8b95a3", 1.0)
+            "axes": Lines(
+                np.vstack([path_segments(np.linspace(-end, end, 21)) for end in _RADIUS * np.eye(3)]),
+                "#8b95a3",
+                1.0,
+            )
         }
         for name, span in beat.waves.named().items():
             self._fixed[name] = Lines(

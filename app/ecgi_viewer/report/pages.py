@@ -99,14 +99,14 @@ def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[B
     """And what of the warnings and the note found no room on it."""
     study, review = snapshot.study, snapshot.review
     assert study.beat is not None
-    patient, waves = study.patient, study.beat.waves
+    patient, waves, method = study.patient, study.beat.waves, review.subject.method
     who = [
         ("Patient", patient.name or "not stated"),
         ("ID", patient.id or "not stated"),
         ("Recording", study.title),
     ]
     what = [row for row in beat_findings(study).rows if row[0] != "QRS"] + [
-        ("Method", METHODS[review.subject.method].title)
+        ("Method", METHODS[method].title if method in study.results else "none could be used")
     ]
     spans = ", ".join(
         f"{name} {span.start_ms:.0f}–{span.stop_ms:.0f}" for name, span in waves.named().items()
@@ -141,7 +141,7 @@ def _maps_block(snapshot: Snapshot, width: float, height: float) -> Block:
 def _findings_block(snapshot: Snapshot, width: float) -> Block:
     room, height = _BULLS_EYE_SIZE
     rows = stacked(
-        labelled(snapshot.review.findings.rows or [("", "None: no map could be made.")], width - room, 84)
+        labelled(snapshot.review.findings.rows or [("None", "No map could be made.")], width - room, 84)
     )
     polar = snapshot.panel(BULLS_EYE).picture
     if not (snapshot.review.has_origin and isinstance(polar, FlatMap)):
