@@ -141,7 +141,7 @@ def block_error_mm(drawn_mm: Floats, true_mm: Floats) -> float:
 def block_trials(count: int) -> tuple[Floats, int]:
     """The error of each beat's line; and how many of the same beats get a line without the block."""
     random, errors, false_lines = np.random.default_rng(3), [], 0
-    for beats in random_beats(count, seed=4, with_block=True):
+    for beats in random_beats(count, seed=5, with_block=True):
         noise = random.normal(0, AVERAGED_NOISE_MV, beats[0].leads_mv.shape)
         free, blocked = (
             drawn_block_mm(study_of(recorded(Chest.wearing(), beat.leads_mv + noise, beat.truth), ""))

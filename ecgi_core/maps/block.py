@@ -17,8 +17,8 @@ from ecgi_core.model.surface import Mesh, Surface
 from ecgi_core.model.topology import label_components
 
 FINEST_BLUR_MM = 48.0
-_STALL, _STALL_EDGE = 3.35, 2.5
-_SMOOTHING_MM, _BELOW_BASE_MM, _SHORTEST_MM = 4.0, 22.0, 12.0
+_STALL, _STALL_EDGE = 4.0, 2.8
+_SMOOTHING_MM, _BELOW_BASE_MM, _SHORTEST_MM = 4.0, 22.0, 25.0
 
 
 def stall_index(heart: Surface, result: SurfaceResult) -> Floats:

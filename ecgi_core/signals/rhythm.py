@@ -41,8 +41,7 @@ class Rhythm:
     amplitudes: Floats
     """Beats × components: the size of each QRS."""
     coarse: Floats
-    """The leads, or their main components, at `coarse_rate_hz`."""
-    coarse_rate_hz: float
+    """The leads, or their main components, at a low sampling rate."""
     mains_hz: float
     """The hum's exact frequency, 0 if none was found."""
 
@@ -85,7 +84,7 @@ def survey(signals: Floats, rate_hz: float, usable: Mask, progress: Progress = S
     )
     reach = round(0.06 * rate)
     amplitudes = np.array([stretch(shapes, beat - reach, beat + reach).std(axis=1) for beat in at])
-    return Rhythm(times_ms, grouping.groups, groups, amplitudes, shapes, rate, mains_hz)
+    return Rhythm(times_ms, grouping.groups, groups, amplitudes, shapes, mains_hz)
 
 
 def _main_components(leads: Floats, rate_hz: float) -> Floats:
