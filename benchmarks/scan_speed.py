@@ -14,7 +14,7 @@ import pydicom
 
 import ecgi_core
 from benchmarks.scans import SCANS
-from benchmarks.timing import best_seconds
+from benchmarks.timing import best_seconds, in_turns
 from ecgi_core.study.anatomy_edits import with_heart_moved
 from ecgi_core.study.electrode_edits import slid
 from ecgi_core.study.live import LiveMap
@@ -70,11 +70,7 @@ def _peak_resident_bytes(path: Path) -> int:
 
 
 def _against_decoding(what: str, path: Path, repeats: int) -> tuple[float, list[str]]:
-    # In turns, so that both meet the same state of the machine.
-    ours, theirs = np.min(
-        [[best_seconds(partial(work, path), 1) for work in (_to_meshes, _decode)] for _ in range(repeats)],
-        axis=0,
-    )
+    ours, theirs = in_turns([partial(work, path) for work in (_to_meshes, _decode)], repeats)
     return ours, [f"{what}, to meshes", "pydicom decoding it", f"{ours:.1f} s", f"{ours / theirs:.1f}", "10"]
 
 

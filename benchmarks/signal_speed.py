@@ -9,7 +9,7 @@ from scipy.signal import butter, resample_poly, sosfiltfilt
 
 import ecgi_core
 from benchmarks.tables import ratio_row
-from benchmarks.timing import best_seconds, peak_bytes
+from benchmarks.timing import best_seconds, in_turns, peak_bytes
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.signals import Recording
@@ -92,10 +92,7 @@ def signal_rows() -> Iterator[list[str]]:
     yield ratio_row("The same for ten minutes", "One minute", longer, ours, "10")
     yield ["Its peak memory", "One minute's", f"{more / 1e6:,.0f} MB", f"{more / memory:.1f}", "10"]
     scrollers = [_scroller(_signals(templates, seconds)) for seconds in (10, 600)]
-    # In turns, so that both meet the same state of the machine.
-    short, long = np.min(
-        [[best_seconds(scroll, 1) / _FRAMES for scroll in scrollers] for _ in range(7)], axis=0
-    )
+    short, long = (seconds / _FRAMES for seconds in in_turns(scrollers, 7))
     yield [
         "A frame of scrolling ten minutes of it",
         "The same for ten seconds",

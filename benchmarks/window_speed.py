@@ -13,7 +13,7 @@ from pyvistaqt import QtInteractor
 
 from benchmarks.fine import fine_study
 from benchmarks.tables import ratio_row
-from benchmarks.timing import best_seconds, command_seconds, forget_everything
+from benchmarks.timing import best_seconds, command_seconds, forget_everything, in_turns
 from ecgi_core.model.polydata import as_polydata
 from ecgi_viewer.panels.content import Painted, Scene, Solid
 from ecgi_viewer.report.export import export
@@ -21,6 +21,7 @@ from ecgi_viewer.report.options import ExportOptions
 from ecgi_viewer.window import MainWindow
 
 _FRAMES = 40
+_TURNS_AFTER_JOBS = 4
 _SHOWN = """
 window.resize(1600, 960)
 window.show()
@@ -41,16 +42,17 @@ window = MainWindow()"""
 
 
 def _longest_stall(window: MainWindow, start: Callable[[], object], seconds: float = np.inf) -> float:
-    """Until the jobs have ended, or for so long."""
+    """Until the jobs have ended and what they made is drawn, or for so long."""
     began = last = time.perf_counter()
     start()
     longest = 0.0
-    while window.document.jobs.running and last - began < seconds:
+    turns_left = _TURNS_AFTER_JOBS
+    while turns_left and last - began < seconds:
         time.sleep(0.002)
         QApplication.processEvents()
         longest, last = max(longest, time.perf_counter() - last), time.perf_counter()
-    QApplication.processEvents()
-    return max(longest, time.perf_counter() - last)
+        turns_left -= not window.document.jobs.running
+    return longest
 
 
 def _bare_player(window: MainWindow) -> tuple[QWidget, Callable[[], None]]:
@@ -88,9 +90,8 @@ def _playback_row(window: MainWindow) -> list[str]:
             window.time_cursor.move_to(230 + 2 * frame)
             QApplication.processEvents()
 
-    ours = _FRAMES / best_seconds(play)
     sheet, play_bare = _bare_player(window)
-    bare = _FRAMES / best_seconds(play_bare)
+    ours, bare = (_FRAMES / seconds for seconds in in_turns([play, play_bare], 6))
     for view in sheet.findChildren(QtInteractor):
         view.close()
     sheet.close()

@@ -8,11 +8,12 @@ from ecgi_core.model.surface import Mesh
 
 def contour_segments(mesh: Mesh, values: Floats, levels: Floats) -> Floats:
     """Segments × 2 ends × 3, where the vertices' `values` cross any of `levels`. NaN is left blank."""
-    at_corners = values[mesh.triangles]
-    triangle, level = np.nonzero(
-        (at_corners.min(axis=1)[:, None] < levels) & (at_corners.max(axis=1)[:, None] >= levels)
+    # Corners × triangles: NumPy reduces across long rows many times sooner than along short ones.
+    at_corners = values[np.ascontiguousarray(mesh.triangles.T)]
+    level, triangle = np.nonzero(
+        (at_corners.min(axis=0) < levels[:, None]) & (at_corners.max(axis=0) >= levels[:, None])
     )
-    start = at_corners[triangle] - levels[level, None]
+    start = at_corners.T[triangle] - levels[level, None]
     end = np.roll(start, -1, axis=1)
     row, corner = np.nonzero((start < 0) != (end < 0))
     along = (start[row, corner] / (start[row, corner] - end[row, corner]))[:, None]

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
 from ecgi_core.model.arrays import Floats, digest_of
@@ -62,9 +63,8 @@ class Problem:
         if self.noise_mv is not None:
             return self.noise_mv
         # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
-        rough = np.diff(self.despiked_mv, min(3, len(self.time_ms) - 1), axis=1)[
-            :, :: 1 + len(self.time_ms) // 200
-        ]
+        runs = sliding_window_view(self.despiked_mv, min(4, len(self.time_ms)), axis=1)
+        rough = runs[:, :: 1 + len(self.time_ms) // 200] @ np.diff(np.eye(runs.shape[2]), runs.shape[2] - 1)
         return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))
 
     def signal_mv(self, frames: slice) -> float:

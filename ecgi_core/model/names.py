@@ -3,8 +3,10 @@
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 
+@lru_cache(maxsize=4096)
 def name_key(name: str) -> str:
     """Two names mean the same lead when they differ only in letter case and spaces."""
     return "".join(unicodedata.normalize("NFKC", name).casefold().split())

@@ -17,6 +17,7 @@ from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
 from ecgi_core.study.reading import with_notes
 from ecgi_core.study.study import Source
+from ecgi_viewer.drawing.traces import visible_samples
 from ecgi_viewer.report.export import export
 from ecgi_viewer.report.options import ExportOptions
 from ecgi_viewer.report.snapshot import Snapshot
@@ -179,3 +180,12 @@ def test_a_report_that_cannot_be_made_says_why(ecgi, named_file, tmp_path, words
     code, _, errors = ecgi("report", named_file, tmp_path / words[0], *words[1:])
     assert (code, cause in errors) == (2, True)
     assert list(tmp_path.iterdir()) == [named_file]
+
+
+def test_thinning_a_trace_moves_it_by_under_half_a_unit_and_keeps_a_spike():
+    time = np.arange(1000)
+    heights = 40 * np.sin(time / 90)
+    heights[503] += 30
+    (kept,) = visible_samples(heights[None], 1.5)
+    assert kept.sum() < 200
+    assert np.abs(np.interp(time, time[kept], heights[kept]) - heights).max() < 0.5

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPen
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model.arrays import Floats, Mask
 from ecgi_core.model.signals import Beat, Span, Waves
 from ecgi_viewer.drawing.pens import (
     LEFT,
@@ -24,6 +24,8 @@ from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.content import WAVE_COLOURS
 from ecgi_viewer.panels.frames import beat_peak
 from ecgi_viewer.panels.scales import round_step, signed
+
+_CHORD_UNITS, _UNSEEN_UNITS = 6, 0.4
 
 
 @dataclass(frozen=True)
@@ -105,11 +107,23 @@ def paint_overlaid(
     # On paper a hairline is too faint, and Qt writes a translucent line to a PDF at ten times the size.
     fine = pen(theme.trace if len(signals_mv) < 20 else theme.muted, 0.3)
     painter.setPen(ink or (fine if resolution > 2 else hairline(theme.trace, min(0.9, opacity * resolution))))
-    every = max(1, int(len(x) / plot.width())) if resolution > 2 and ink is None else 1
-    x = x[::every]
-    for lead in signals_mv[:, frames][:, ::every]:
-        painter.drawPolyline(polygon(np.column_stack([x, plot.center().y() - per_mv * np.nan_to_num(lead)])))
+    heights = plot.center().y() - per_mv * np.nan_to_num(signals_mv[:, frames])
+    for y, is_kept in zip(heights, visible_samples(heights, len(x) / plot.width()), strict=True):
+        painter.drawPolyline(polygon(np.column_stack([x[is_kept], y[is_kept]])))
     painter.restore()
+
+
+def visible_samples(heights: Floats, samples_per_unit: float) -> Mask:
+    """Leads × samples: all but those that lie on a short chord, to within a fraction of a line's width."""
+    kept, chord = np.ones(heights.shape, dtype=bool), int(_CHORD_UNITS * samples_per_unit)
+    count = (heights.shape[1] - 1) // chord if chord > 1 else 0
+    if count:
+        runs = heights[:, : count * chord].reshape(len(heights), count, chord)
+        rises = heights[:, chord : count * chord + 1 : chord, None] - runs[..., :1]
+        strays = np.abs(runs - runs[..., :1] - rises * np.arange(chord) / chord).max(axis=2) > _UNSEEN_UNITS
+        kept[:, : count * chord] = np.repeat(strays, chord, axis=1)
+        kept[:, : count * chord : chord] = True
+    return kept
 
 
 def paint_time_ticks(painter: QPainter, axis: TimeAxis, theme: Theme) -> None:

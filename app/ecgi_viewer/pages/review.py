@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt, QTimer, Signal
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
@@ -66,7 +66,9 @@ class ReviewPage(QWidget):
         top.setStretch(1, 1)
         self.setLayout(column(top, bottom))
         self._lay_out()
+        self._next_start = QTimer(self, singleShot=True, interval=0)
         for signal in (
+            self._next_start.timeout,
             document.changed,
             cursor.moved,
             display.look_changed,
@@ -150,9 +152,7 @@ class ReviewPage(QWidget):
         if self.strip.beat is not document.beat:
             self.strip.show_beat(document.beat)
         self.time.setText(f"{round(self._cursor.time_ms, 1):g} ms")
-        for slot, view in self._display.views.items():
-            if self.enlarged in (None, slot):
-                self.panes[slot].show_panel(self._panel(view), stale=document.is_stale)
+        self._show_panels()
         signals = self._panel(PINNED).picture
         self.pinned.setVisible(isinstance(signals, Sheet))
         self._pinned_veil.setVisible(document.is_stale)
@@ -163,6 +163,19 @@ class ReviewPage(QWidget):
             self.pinned.show_picture(replace(signals, columns=len(signals.cells)), self._display.theme)
             self._signals.setStretchFactor(self.strip, 4)
             self._signals.setStretchFactor(self.pinned, 1 + 2 * len(signals.cells))
+
+    def _show_panels(self) -> None:
+        """A new 3-D view is slow to start, so the window answers the user between one and the next."""
+        has_started_one = False
+        for slot, view in self._display.views.items():
+            if self.enlarged in (None, slot):
+                pane, panel = self.panes[slot], self._panel(view)
+                if pane.must_start_for(panel):
+                    if has_started_one:
+                        self._next_start.start()
+                        panel = Panel(Notice(""), title=panel.title)
+                    has_started_one = True
+                pane.show_panel(panel, stale=self._document.is_stale)
 
     def _show_pane_menu(self, at: QPoint) -> None:
         pane, actions = self.sender(), self._actions
@@ -181,5 +194,6 @@ class ReviewPage(QWidget):
         menu.popup(pane.mapToGlobal(at))
 
     def release(self) -> None:
+        self._next_start.stop()
         for pane in self.panes.values():
             pane.release()

@@ -5,7 +5,7 @@ import pyvista
 from vtkmodules.vtkCommonCore import vtkLookupTable
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
-from ecgi_core.model.polydata import as_polydata, vtk_array
+from ecgi_core.model.polydata import as_polydata, segments_as_polydata, vtk_array
 from ecgi_core.model.surface import Mesh
 from ecgi_viewer.panels.content import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Shape, Solid
 from ecgi_viewer.panels.scales import NOT_MEASURED, ColourScale, rgb
@@ -51,9 +51,7 @@ class ShapeActor:
 
     def _show_lines(self, lines: Lines) -> None:
         if len(lines.segments_mm):
-            self._data.ShallowCopy(
-                pyvista.line_segments_from_points(vtk_array(lines.segments_mm).reshape(-1, 3))
-            )
+            self._data.ShallowCopy(segments_as_polydata(lines.segments_mm))
         look = self.actor.GetProperty()
         look.SetColor(*rgb(lines.colour))
         look.LightingOff()
