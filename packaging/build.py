@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import sysconfig
+import tempfile
 from importlib import metadata
 from pathlib import Path
 
@@ -105,6 +106,13 @@ def _debian_licences() -> list[Path]:
     return [file for file in (*files, *Path("/usr/share/common-licenses").glob("*")) if file.is_file()]
 
 
+def try_the_folder() -> None:
+    """A part that PyInstaller overlooked shows only when it is used."""
+    with tempfile.TemporaryDirectory() as scratch:
+        for words in ("simulate s.ecgi", "reconstruct s.ecgi", "report s.ecgi s.pdf"):
+            subprocess.run([FOLDER / "ecgi", *words.split()], cwd=scratch, check=True)
+
+
 def main() -> None:
     _application = start_without_window()
     write_icon()
@@ -117,6 +125,7 @@ def main() -> None:
         _copy(source, FOLDER / source.name)
     if sys.platform == "darwin":
         shutil.copytree(FOLDER / "licences", FOLDER.parent / "licences", dirs_exist_ok=True)
+    try_the_folder()
     print(f"Built {FOLDER}")
 
 

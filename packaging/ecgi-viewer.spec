@@ -9,6 +9,8 @@ root, icon = here.parent, str(here.parent / "build" / "ecgi-viewer.png")
 # These packages find their own parts by name, when they are first used.
 hidden = [
     "vtkmodules.all",
+    *collect_submodules("vtkmodules.util"),
+    *collect_submodules("vtkmodules.numpy_interface"),
     "gdcm",
     "ecgi_resources",
     *collect_submodules("pyvista", lambda name: not name.startswith(("pyvista.examples", "pyvista.trame", "pyvista.ext"))),

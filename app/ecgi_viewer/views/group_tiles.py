@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QAbstractButton, QGridLayout, QSizePolicy, QWidget
 
 from ecgi_core.model.errors import counted
 from ecgi_viewer.document.display import Display
-from ecgi_viewer.drawing.pens import LEFT, colour, hairline, pen, polygon, set_font, write
+from ecgi_viewer.drawing.pens import LEFT, RIGHT, colour, hairline, pen, polygon, set_font, write
 from ecgi_viewer.panels.recording import GroupSummary, RecordingSummary, group_colour
 from ecgi_viewer.views.widgets import clear
 
@@ -45,6 +45,7 @@ class GroupTile(QAbstractButton):
             set_font(painter, 10)
             detail = f"QRS {self.summary.qrs_ms:.0f} ms" + (", paced" if self.summary.paced else "")
             write(painter, QPointF(7, 25), detail, theme.muted, LEFT)
+            write(painter, QPointF(area.right() - 6, 12), f"group {self.summary.number}", theme.muted, RIGHT)
             plot = area.adjusted(6, 32, -6, -3)
             x = np.linspace(plot.left(), plot.right(), self.summary.thumbnail_mv.shape[1])
             painter.setPen(hairline(shade, 0.85))
