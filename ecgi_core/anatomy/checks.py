@@ -25,7 +25,8 @@ def check_size(role: str, mesh: Mesh) -> None:
     if not low <= length <= high:
         raise InputError(
             f"The {role} is {length:.4g} mm across, but a {role} measures {low:g} to {high:g} mm. Check that "
-            f"this is the {role}'s file, and its length unit (--length-unit)."
+            f"this is the {role}'s file, and its length unit (--length-unit), which the electrodes may "
+            "have of their own (--electrodes-unit)."
         )
 
 

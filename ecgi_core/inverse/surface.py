@@ -18,6 +18,7 @@ _POOR_FIT = 0.9
 _LEAST_SIGNAL_MV, _LEAST_SIGNAL_TO_NOISE = 0.03, 8.0
 _LEAST_QRS_SHARE = 0.7
 _NARROW_QRS_MS = 120.0
+_MOST_AT_ONSET = 0.2
 _decompositions: Memo[Tikhonov] = Memo(6)
 
 
@@ -95,6 +96,12 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
         warnings.append(
             f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
             "origin are not those of the ventricles' whole activation."
+        )
+    strength = problem.despiked_mv[:, problem.frames(qrs)].std(axis=0)
+    if qrs.start_ms < problem.time_ms[2] and strength[0] > _MOST_AT_ONSET * strength.max():
+        warnings.append(
+            "The recording seems to begin within the QRS, or to have offsets. The origin may then not be "
+            "where the beat began."
         )
     if (count := len(problem.signals_mv)) < _FEW_LEADS:
         warnings.append(f"With only {count} electrodes the maps show little more than a dipole would.")

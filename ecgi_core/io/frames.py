@@ -13,6 +13,8 @@ _DIRECTIONS = {
     "S": (0, 0, 1),
     "I": (0, 0, -1),
 }
+_SURELY_SHOULDERS = 0.12
+"""Of the height, from the middle. Real torsos are broadest 0.18 to 0.36 above it."""
 
 
 def axes_matrix(axes: str) -> Floats:
@@ -36,13 +38,16 @@ def upright_axes(torso: Floats) -> str | None:
 
     extent = np.ptp(torso, axis=0)
     depth = int(extent.argmin())
-    if extent[1] < 1.15 * extent[depth]:
-        return None
     centred = (torso - (torso.min(axis=0) + torso.max(axis=0)) / 2)[:: max(1, len(torso) // 2000)]
+    if extent[1] < 1.15 * extent[depth]:
+        return "LAI" if _broadest_at(centred, 0, 2) < -_SURELY_SHOULDERS * extent[2] else None
     tree = KDTree(centred)
     others = [axis for axis in range(3) if axis != depth]
     across, up = sorted(others, key=lambda axis: np.mean(tree.query(centred * (1 - 2 * np.eye(3)[axis]))[0]))
-    broadest = np.abs(centred[:, across]) > 0.9 * np.abs(centred[:, across]).max()
-    letters = {across: "L", up: "S" if centred[broadest, up].mean() >= 0 else "I"}
+    letters = {across: "L", up: "S" if _broadest_at(centred, across, up) >= 0 else "I"}
     frames = ("".join(letters.get(axis, toward) for axis in range(3)) for toward in "PA")
     return next(frame for frame in frames if np.linalg.det(axes_matrix(frame)) > 0)
+
+
+def _broadest_at(centred: Floats, across: int, up: int) -> float:
+    return float(centred[np.abs(centred[:, across]) > 0.9 * np.abs(centred[:, across]).max(), up].mean())

@@ -168,11 +168,16 @@ def _rate_from_times(times: Floats, unit: str | None, options: ReadOptions, rema
     steps = np.diff(times)
     stray = np.abs(times - times[0] - step * np.arange(len(times)))
     # Times rounded for printing stray from an even clock, but by less than a missing row makes them.
-    if stray.max() > 0.75 * step or steps.max() > 1.9 * step:
+    tick = float(steps[steps > 0].min())
+    is_coarse = (steps == 0).mean() > 0.02 and abs(np.log10(tick) - round(np.log10(tick))) < 1e-3
+    last_digit = tick if is_coarse and options.rate_hz else 0.0
+    if stray.max() > max(0.75 * step, 1.01 * last_digit) or steps.max() > max(1.9 * step, 1.01 * last_digit):
         raise InputError(
             f"The time column is uneven after {times[np.abs(steps - step).argmax()]:g}. "
-            "Rows may be missing or repeated."
+            "Rows may be missing or repeated. If the times are only rounded, give the rate (--rate)."
         )
+    if last_digit:
+        return None
     per_ms = milliseconds_per(unit or "")
     if per_ms is None:
         if options.rate_hz:

@@ -17,6 +17,8 @@ from ecgi_core.signals.waves import find_waves
 AS_FOUND = Preparation()
 _SURELY_ONE_BEAT_MS = 1200.0
 _POSSIBLY_ONE_BEAT_MS = 3000.0
+_WHOLE_BEAT_MS = (250.0, 500.0)
+"""Before and after its QRS."""
 _FEWEST_SAMPLES = 10
 
 
@@ -25,9 +27,10 @@ def raw_source(recording: Recording, preparation: Preparation, progress: Progres
     if recording.duration_ms <= _SURELY_ONE_BEAT_MS:
         return None
     source = cleaned(recording, preparation, progress)
-    return (
-        None if recording.duration_ms <= _POSSIBLY_ONE_BEAT_MS and len(source.rhythm.times_ms) < 3 else source
-    )
+    times_ms, (before_ms, after_ms) = source.rhythm.times_ms, _WHOLE_BEAT_MS
+    whole = source.rhythm.group_of[(times_ms > before_ms) & (times_ms < recording.duration_ms - after_ms)]
+    repeats = len(times_ms) > 2 or len(whole) > len(set(whole))
+    return source if repeats or recording.duration_ms > _POSSIBLY_ONE_BEAT_MS else None
 
 
 def make_beat(
@@ -125,4 +128,8 @@ def _as_recorded(recording: Recording, preparation: Preparation, positions_mm: F
     noise = quality.roughness_mv(signals, rate_hz)
     faults = _with_judged_faults(recorded_faults(recording), signals, noise, positions_mm)
     waves = preparation.waves or find_waves(signals[usable_leads(recording, faults, preparation)], rate_hz)
-    return Beat(recording.channels, rate_hz, signals, waves, *_named(recording, faults, preparation))
+    asked = bool(preparation.mains_hz) or preparation.low_pass_hz not in (0, AS_FOUND.low_pass_hz)
+    notes = ("The recording holds one beat and is taken as prepared, so no filter is applied.",) * asked
+    return Beat(
+        recording.channels, rate_hz, signals, waves, *_named(recording, faults, preparation), notes=notes
+    )

@@ -78,6 +78,9 @@ def _clean(recording: Recording, preparation: Preparation, progress: Progress) -
     usable = usable_leads(recording, faults, preparation)
     signals = recording.signals_mv.copy()
     fill_gaps(signals)
+    # The step from a lead's offset to the padding would pass for a beat.
+    live = quality.without_padding(signals)
+    signals[:, : live.start], signals[:, live.stop :] = signals[:, [live.start]], signals[:, [live.stop - 1]]
     if recording.unreferenced:
         remove_offsets(signals)
         signals -= (usable / usable.sum()).astype(np.float32) @ signals

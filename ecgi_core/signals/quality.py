@@ -8,6 +8,7 @@ FLAT, MISSING, CLIPPED, NOISY = "flat", "missing samples", "clipped", "noisy"
 AT_ODDS, MARKED = "at odds with its neighbours", "marked bad in the file"
 
 _FLAT_SHARE = 0.01
+_SHORTEST_PADDING = 4
 _TOLERATED_GAP_MS = 10.0
 _SHORTEST_CLIP_MS = 8.0
 _NOISE_FACTOR = 5.0
@@ -19,8 +20,21 @@ _ODD_SHARE = 0.75
 _LEAST_CORRELATION = 0.6
 
 
+def without_padding(signals: Floats) -> slice:
+    """The samples less any stretch at either end in which every lead stands still."""
+    ends = []
+    for view in (signals, signals[:, ::-1]):
+        still = signals.shape[1]
+        for row in view:
+            moved = np.abs(row[:still] - row[0]) > 0
+            still = int(moved.argmax()) if moved.any() else still
+        ends.append(still if _SHORTEST_PADDING <= still < signals.shape[1] / 2 else 0)
+    return slice(ends[0], signals.shape[1] - ends[1])
+
+
 def broken_leads(signals: Floats, rate_hz: float) -> dict[int, str]:
     """Flat, clipped and incomplete leads. A gap or a flat stretch that all leads share is no lead's fault."""
+    signals = signals[:, without_padding(signals)]
     count = signals.shape[1]
     second = min(count, round(rate_hz))
     swings, gaps, clipped = [], [], []

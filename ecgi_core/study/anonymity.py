@@ -11,6 +11,7 @@ from ecgi_core.study.study import Source, Study
 
 REMOVED = "[removed]"
 TITLE = "Anonymous study"
+_HARMLESS = {"ecg", "beat", "beats", "paced", "sinus", "ectopic", "normal", "heart", "torso", "the", "and"}
 _MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 _DATES = (
     r"\d{4}[-/.]\d{1,2}[-/.]\d{1,2}",
@@ -27,6 +28,10 @@ def _scrubber(study: Study) -> Callable[[str], str]:
     patients = [each.patient for each in (study.recording, study.scan) if each] + [study.patient]
     known = {study.title, study.scan.description if study.scan else ""}
     known |= {name for source in study.sources.values() if "." in (name := source.file_name)}
+    if not study.is_simulated:
+        # The title is made of a folder's and a file's name, often the only ones that name the patient.
+        words = re.findall(r"[^\W\d_]{3,}|\d{4,}", study.title)
+        known |= {word for word in (*study.title.split(" · "), *words) if word.lower() not in _HARMLESS}
     for patient in patients:
         known |= {patient.name, patient.id, *re.findall(r"[^\W_]{2,}", patient.name)}
     names = [re.escape(name) for name in sorted(filter(None, known), key=len, reverse=True)]

@@ -22,6 +22,8 @@ def checked(study: Study) -> Study:
     warnings = _estimate_warnings(study.anatomy) if study.torso else []
     if study.scan and study.recording and study.scan.patient.differs_from(study.recording.patient):
         warnings.append(f"The scan is of {study.scan.patient}, but the ECG is of {study.recording.patient}.")
+    if study.electrodes and study.has_layout_positions:
+        warnings.append("The electrodes were placed from a layout, not measured.")
     if study.heart:
         check_size("heart", study.heart)
     if study.torso and study.heart:

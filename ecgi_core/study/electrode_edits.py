@@ -16,8 +16,8 @@ from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.layout import Layout
 from ecgi_core.model.names import name_key
 from ecgi_core.study.checking import checked
-from ecgi_core.study.leads import linked, with_recorded_arms
-from ecgi_core.study.study import Source, Study
+from ecgi_core.study.leads import linked, with_recorded_limbs
+from ecgi_core.study.study import NOT_MEASURED, Source, Study
 
 _BELT_WITHIN_MM = 18.0
 _WORST_REGISTRATION_MM = 25.0
@@ -63,9 +63,9 @@ def with_layout(study: Study, layout: Layout, *, on_markers: bool = False, stric
         notes += [f"Inferred, for want of a marker: {listed(inferred)}."] if inferred else []
     else:
         electrodes = fitted(layout, study.chart)
-        notes.append("The positions are the layout's, not measured.")
+        notes.append(NOT_MEASURED)
     if study.recording:
-        electrodes = with_recorded_arms(electrodes, study.recording.channels)
+        electrodes = with_recorded_limbs(electrodes, study.recording.channels)
         electrodes = linked(electrodes, study.recording.channels, in_order=True, strict=strict)
     return checked(with_new_set(study, electrodes, Source(layout.title, tuple(notes))))
 

@@ -134,6 +134,8 @@ def new_study(
     orientation: str | None = None,
     length_unit: str | None = None,
     axes: str | None = None,
+    electrodes_unit: str | None = None,
+    electrodes_axes: str | None = None,
     torso_label: str | None = None,
     heart_label: str | None = None,
     progress: Progress = SILENT,
@@ -147,10 +149,10 @@ def new_study(
         raise InputError(
             "A chest is width, depth, height and perhaps circumference, in place of a torso or a scan."
         )
-    if layout and (electrodes or not (torso or scan or chest_mm is not None)):
-        raise InputError(
-            "A layout takes the place of an electrode file, and needs a torso, a scan or a chest's measures."
-        )
+    if layout and electrodes:
+        raise InputError("A layout takes the place of an electrode file. Give one or the other.")
+    if layout and not (torso or scan or chest_mm is not None):
+        raise InputError("A layout needs a torso, a scan or a chest's measures.")
     arrangement = layout_named(layout) if layout else None
     geometry = ReadOptions(length_unit=length_unit, axes=axes)
     given = {
@@ -158,7 +160,12 @@ def new_study(
         "scan": (scan, ReadOptions(series=series)),
         "torso": (torso, replace(geometry, variable=torso_label)),
         "heart": (heart, replace(geometry, variable=heart_label)),
-        "electrodes": (electrodes, replace(geometry, register=register)),
+        "electrodes": (
+            electrodes,
+            ReadOptions(
+                length_unit=electrodes_unit or length_unit, axes=electrodes_axes or axes, register=register
+            ),
+        ),
     }
     files = {role: (Path(path), options) for role, (path, options) in given.items() if path is not None}
 

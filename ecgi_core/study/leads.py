@@ -8,7 +8,7 @@ from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.names import name_key
 
-_FRANK_M_ARMS = {"r", "l"}
+_LIMBS = {"r", "l", "ra", "la", "rl", "ll"}
 
 
 def _family(name: str) -> str:
@@ -21,16 +21,15 @@ def _number(name: str) -> str:
 
 
 def _by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
-    """Whether one side has bare numbers, as a matrix does, and the other a family such as E1, E2."""
+    """Whether one side has a matrix's bare numbers and the other E1, E2; or has E01 for E1."""
     sides = (electrode_names, channels)
     families = [{_family(name) for name in names} for names in sides]
     distinct = all(len({_number(name) for name in names}) == len(names) for names in sides)
-    return (
-        {""} in families
-        and families[0] != families[1]
-        and all(len(each) == 1 for each in families)
-        and distinct
+    is_padded = families[0] == families[1] and any(
+        re.search(r"(?<!\d)0\d", name) for names in sides for name in names
     )
+    is_bare = {""} in families and families[0] != families[1]
+    return (is_bare or is_padded) and all(len(each) == 1 for each in families) and distinct
 
 
 def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> list[int]:
@@ -64,11 +63,11 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
     return [index_of[name_key(name)] for name in electrode_names]
 
 
-def with_recorded_arms(electrodes: Electrodes, channels: Sequence[str]) -> Electrodes:
-    """Without Frank-M's R and L if the recording has all but those, as one of Frank's own leads does."""
+def with_recorded_limbs(electrodes: Electrodes, channels: Sequence[str]) -> Electrodes:
+    """Without those on the limbs if the recording has all others, as Frank's and the twelve leads do."""
     recorded = {name_key(name) for name in channels}
     kept = [index for index, name in enumerate(electrodes.names) if name_key(name) in recorded]
-    if not kept or not {name_key(name) for name in electrodes.names} - recorded <= _FRANK_M_ARMS:
+    if not kept or not {name_key(name) for name in electrodes.names} - recorded <= _LIMBS:
         return electrodes
     return Electrodes(tuple(electrodes.names[index] for index in kept), electrodes.positions_mm[kept])
 

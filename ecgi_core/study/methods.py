@@ -11,6 +11,7 @@ from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.layers import map_layer
 from ecgi_core.inverse.mfs import map_by_mfs
 from ecgi_core.inverse.midplane import frank_channels, frank_midplane, mapped_midplane
+from ecgi_core.inverse.origin_region import Tolerances
 from ecgi_core.inverse.potentials import map_potentials
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.seidel import map_by_seidel
@@ -138,7 +139,7 @@ def obstacle_to(study: Study, method: str) -> str | None:
     if study.recording and (system := lead_system(study.recording.channels)):
         return (
             f"{system}. That is too little to map: this needs {row.fewest_leads} or more electrodes "
-            "spread over the torso."
+            "all round the torso, each recorded on its own."
         )
     if missing := [ROLES[role] for role in study.missing_roles]:
         return f"The study still needs {' and '.join(filter(None, [', '.join(missing[:-1]), missing[-1]]))}."
@@ -167,16 +168,23 @@ def lacks_confidence(study: Study, method: str) -> bool:
     return isinstance(result, SurfaceResult) and result.confidence is None
 
 
+def tolerances_of(study: Study) -> Tolerances:
+    if study.anatomy.is_estimated:
+        return ESTIMATED
+    return replace(IMAGED, electrode_mm=ESTIMATED.electrode_mm) if study.has_layout_positions else IMAGED
+
+
 def assessed(study: Study, method: str, progress: Progress = SILENT) -> Study:
     """The study with the confidence of the method's result, if that is one of the surface."""
     result = study.results.get(method)
     if not isinstance(result, SurfaceResult) or result.confidence:
         return study
-    tolerances = ESTIMATED if study.anatomy.is_estimated else IMAGED
+    tolerances = tolerances_of(study)
     confidence = assess(study.problem, result, study.lead_names, tolerances, progress)
-    # The test for block was set on the default method's maps, and holds for no other's.
+    # The test for block was set on the default method's maps of known geometry, and holds for no others.
     if (
         method == DEFAULT_METHOD
+        and tolerances == IMAGED
         and study.heart
         and study.axes
         and replace(settings_of(study, method), window=None) == PotentialSettings()

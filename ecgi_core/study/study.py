@@ -22,6 +22,8 @@ from ecgi_core.model.settings import Settings
 from ecgi_core.model.signals import Beat, Preparation, Recording
 from ecgi_core.model.surface import Surface
 
+NOT_MEASURED = "The positions are the layout's, not measured."
+"""Saved studies hold this note, and are recognised by it."""
 DEFAULT_METHOD = "potentials"
 _USUAL_LEVEL = 0.54
 """Of the heart, as a share of a torso's height."""
@@ -110,6 +112,10 @@ class Study:
             and self.electrodes.names[at] not in self.electrodes.off
         ]
         return [at for at, _ in pairs], [channel for _, channel in pairs]
+
+    @property
+    def has_layout_positions(self) -> bool:
+        return "electrodes" in self.sources and NOT_MEASURED in self.sources["electrodes"].notes
 
     @property
     def lead_names(self) -> tuple[str, ...]:

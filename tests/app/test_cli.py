@@ -9,7 +9,7 @@ import pyvista
 from scipy.io import loadmat
 
 import ecgi_core
-from tests.files import BAD_INPUTS, case_flags
+from tests.files import BAD_INPUTS, case_flags, write_electrodes
 
 
 def assert_refused(outcome, message):
@@ -151,3 +151,23 @@ def test_beats_of_a_raw_recording_and_a_study_of_its_ectopic_group(ecgi, raw_exa
     assert "matched to channels by their numbers" in ecgi(*new, "--group", 1, "--bad", "7")[2]
     assert "Origin: RV anterior wall" in ecgi("reconstruct", case_folder / "s.ecgi")[1]
     assert ecgi_core.open_study(case_folder / "s.ecgi").beat.unusable == ("7", "30", "53", "99")
+
+
+def test_electrodes_with_their_own_unit_axes_and_padded_numbers(ecgi, example, case_folder, tmp_path):
+    names, positions = example.electrodes.names, example.electrodes.positions_mm
+    padded = [f"E{int(name[1:]):03}" for name in names]
+    write_electrodes(
+        case_folder / "electrodes.csv", padded[::-1], positions[::-1] * [-0.1, -0.1, 0.1], "name,x,y,z"
+    )
+    own = ("--electrodes-unit", "cm", "--electrodes-axes", "RAS")
+    assert ecgi("new", tmp_path / "s.ecgi", *case_flags(case_folder), *own)[0] == 0
+    read = ecgi_core.open_study(tmp_path / "s.ecgi").electrodes
+    assert read.channels == names[::-1]
+    np.testing.assert_allclose(read.positions_mm, positions[::-1], atol=1e-3)
+
+
+def test_times_rounded_to_more_than_a_sample_need_the_rate(ecgi, tmp_path):
+    rows = [f"{index / 2048:.3f},{np.sin(index / 20):.4f}" for index in range(500)]
+    (table := tmp_path / "ecg.csv").write_text("\n".join(["time (s),E1 (mV)", *rows]))
+    assert_refused(ecgi("info", table), "(--rate)")
+    assert json.loads(ecgi("info", table, "--rate", 2048, "--json")[1])["rate_hz"] == 2048

@@ -189,3 +189,10 @@ def test_thinning_a_trace_moves_it_by_under_half_a_unit_and_keeps_a_spike():
     (kept,) = visible_samples(heights[None], 1.5)
     assert kept.sum() < 200
     assert np.abs(np.interp(time, time[kept], heights[kept]) - heights).max() < 0.5
+
+
+def test_a_name_that_only_the_folder_gave_is_removed_from_the_note(example):
+    study = with_notes(
+        replace(example, title="Иванов_1957 · ecg", truth=None), text="Иванов (1957): see the ECG"
+    )
+    assert ecgi_core.anonymised(study).notes.text == "[removed] ([removed]): see the ECG"

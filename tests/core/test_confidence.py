@@ -10,9 +10,12 @@ from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.lead_check import check_leads
 from ecgi_core.inverse.origin_region import region_of
+from ecgi_core.io.layout_files import layout_named
 from ecgi_core.model.anatomy import HAND
 from ecgi_core.model.results import POORLY_SEEN_MM
+from ecgi_core.study.electrode_edits import with_layout
 from ecgi_core.study.examples import SCENARIOS
+from ecgi_core.study.methods import tolerances_of
 
 
 def test_the_region_holds_the_site_of_nearly_all_of_30_simulated_beats():
@@ -105,3 +108,16 @@ def test_most_lines_of_block_are_drawn_from_any_site_and_few_false_ones():
     errors_mm, false_lines = block_trials(40)
     assert (errors_mm <= 15).mean() >= 0.6
     assert false_lines <= 2
+
+
+def test_a_recording_that_begins_in_mid_qrs_is_warned_of(example):
+    late = replace(example.recording, signals_mv=example.recording.signals_mv[:, 130:])
+    study = ecgi_core.prepare_beat(replace(example, recording=late, beat=None))
+    assert any("begin within the QRS" in warning for warning in surface_result(study).warnings)
+
+
+def test_a_layouts_positions_are_doubted_more_and_show_no_block(example):
+    study = ecgi_core.reconstruct(with_layout(example, layout_named("8x16")))
+    assert study.warnings == ("The electrodes were placed from a layout, not measured.",)
+    assert tolerances_of(study).electrode_mm > tolerances_of(example).electrode_mm
+    assert study.results["potentials"].confidence.block_mm is None

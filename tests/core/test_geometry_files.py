@@ -165,7 +165,7 @@ def test_matlab_meshes_by_any_of_their_names(tmp_path, points, faces, lay_out):
     assert_is_the_ball(tmp_path / "m.mat")
 
 
-@pytest.mark.parametrize("axes", ["LSA", "LIP", "ALS", "SLP"])
+@pytest.mark.parametrize("axes", ["LSA", "LIP", "LAI", "ALS", "SLP"])
 def test_a_torso_that_is_not_upright_is_noticed_and_its_axes_guessed(tmp_path, example, axes):
     path = write_mesh(
         tmp_path / "t.ply", example.torso.vertices_mm @ axes_matrix(axes).T, example.torso.triangles

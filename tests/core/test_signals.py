@@ -189,6 +189,22 @@ def test_a_prepared_beat_is_left_exactly_as_it_is(example):
     assert (example.beat.members_ms, example.beat.faults) == ((), ())
 
 
+def test_two_whole_beats_are_averaged_and_one_with_part_of_the_next_is_not(templates):
+    recording, _ = steady(templates.sinus_mv[:12], 2)
+    assert len(make_beat(recording).members_ms) == 2
+    cut = make_beat(replace(recording, signals_mv=recording.signals_mv[:, :1650]), Preparation(mains_hz=50))
+    assert not cut.members_ms
+    assert "no filter is applied" in cut.notes[0]
+
+
+@pytest.mark.parametrize("padding", [(0, 300), (300, 0)])
+def test_padding_beside_offsets_is_no_fault_and_no_beat(templates, padding):
+    recording, _ = steady(templates.sinus_mv[:12], 8)
+    signals = np.pad(recording.signals_mv + np.linspace(-8, 8, 12)[:, None], ((0, 0), padding))
+    listing = list_beats(replace(recording, signals_mv=signals))
+    assert (len(listing.beats), listing.bad_channels) == (8, {})
+
+
 def test_noise_holds_no_beat():
     with pytest.raises(InputError, match="No heartbeat"):
         make_beat(Recording(CHANNELS[:8], 500, np.random.default_rng(0).normal(0, 0.1, (8, 10_000))))

@@ -38,6 +38,8 @@ _GEOMETRY = (
     "heart_label",
     "layout",
     "register",
+    "electrodes_unit",
+    "electrodes_axes",
 )
 _GROUPS_LISTED = 8
 _CLEAR_LINE = "\r" + " " * 70 + "\r"

@@ -123,6 +123,10 @@ def _add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--register", action="store_true", help="the electrodes are in another frame than the torso"
     )
+    group.add_argument(
+        "--electrodes-unit", metavar="UNIT", help="in place of --length-unit, for the electrodes"
+    )
+    group.add_argument("--electrodes-axes", metavar="AXES", help="in place of --axes, for the electrodes")
 
 
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:

@@ -127,12 +127,15 @@ GROUPS: dict[str, dict[str, MapView | OtherView]] = {
     "Signals": {
         "electrograms": OtherView("Pinned signals", signal_charts.pinned_signals),
         "fit": _quick("Fitted and measured leads", signal_charts.fitted_leads),
+        "leads": _quick("Leads 1 to 6", partial(signal_charts.beat_leads, sheet=0)),
+        "more-leads": _quick("Leads 7 to 12", partial(signal_charts.beat_leads, sheet=1)),
         "oesophagus": OtherView("Virtual oesophageal leads", signal_charts.oesophageal_leads),
         "solver": _fixed("Regularisation", lambda subject: solver_panel(subject.surface)),
     },
 }
 VIEWS = {name: view for group in GROUPS.values() for name, view in group.items()}
 USUAL_VIEWS = ("torso", "projection", "isochrones", "dipole")
+TWELVE_LEAD_VIEWS = ("leads", "more-leads", "isochrones", "dipole")
 _LAYER_VIEWS = ("torso", "projection", "heart", "isochrones")
 METHOD_VIEWS = {
     "mfs": ("torso", "projection", "isochrones", "fit"),

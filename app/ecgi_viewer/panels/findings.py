@@ -114,7 +114,7 @@ def _place_rows(study: Study, label: str, point_mm: Floats) -> list[tuple[str, s
     return rows
 
 
-def _share(fit: float) -> str:
+def fit_words(fit: float) -> str:
     """Never rounded up to a perfect one."""
     return f"{np.floor(1000 * max(fit, 0)) / 1000:.1%}"
 
@@ -140,7 +140,7 @@ def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
         rows.append(
             ("Block?", f"{length_mm(line):.0f} mm, {place_name(study.axes, line[len(line) // 2, 0])}")
         )
-    rows.append(("Map fit", _share(result.fit)))
+    rows.append(("Map fit", fit_words(result.fit)))
     if confidence and study.heart:
         poor = np.average(confidence.blur_mm > POORLY_SEEN_MM, weights=study.heart.vertex_areas_mm2)
         rows += [
@@ -184,7 +184,7 @@ def _midplane_findings(study: Study, plane: Midplane) -> Findings:
         rows.append(("True site", place_name(study.axes, truth.lesion_mm)))
     rows += [
         ("From", "the Frank-M leads" if plane.from_frank else "all leads, in the torso"),
-        ("ST fit", _share(plane.fit)),
+        ("ST fit", fit_words(plane.fit)),
     ]
     return Findings(tuple(rows), plane.warnings)
 

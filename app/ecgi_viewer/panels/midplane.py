@@ -25,6 +25,7 @@ from ecgi_viewer.panels.content import (
     Solid,
     Spot,
 )
+from ecgi_viewer.panels.findings import fit_words
 from ecgi_viewer.panels.flattenings import projection_of
 from ecgi_viewer.panels.glyphs import arrow, balls, circle, framing, joined, path_segments
 from ecgi_viewer.panels.scales import ColourScale
@@ -98,4 +99,4 @@ def levels_panel(subject: Subject) -> Panel:
         )
         spots = tuple(Spot(at, level, FITTED_COLOUR) for at, level in zip(x, fitted, strict=True))
         plot = replace(plot, curves=bars, x_unit="", spots=spots, x_names=plane.leads)
-    return Panel(Sheet((plot,)), caption=f"grey: measured; red: fitted; {plane.fit:.1%} explained")
+    return Panel(Sheet((plot,)), caption=f"grey: measured; red: fitted; {fit_words(plane.fit)} explained")

@@ -27,6 +27,8 @@ _LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
 
 
 def usual_views(study: Study) -> tuple[str, ...]:
+    if study.recording and len(study.recording.channels) > 6 and lead_system(study.recording.channels):
+        return catalogue.TWELVE_LEAD_VIEWS
     if study.notes.comparison:
         return catalogue.compared_views(
             "projection"

@@ -143,12 +143,26 @@ def fitted_leads(subject: Subject) -> TimeCharts:
         _plot(
             subject,
             f"{subject.study.lead_names[at]}: {max(0, explained_share(measured[at], fitted[at])):.0%}"
-            + (", worst" if at == worst[0] else ""),
+            + (", largest miss" if at == worst[0] else ""),
             _lead_curves(subject, at, MEASURED_COLOUR, FITTED_COLOUR),
         )
         for at in chosen[:_LEADS_SHOWN]
     )
     return TimeCharts(tuple(plots), "grey: measured; dashed: fitted")
+
+
+def beat_leads(subject: Subject, sheet: int) -> TimeCharts:
+    """The first six leads of the beat, or the next six, on the scale of all."""
+    beat = subject.beat
+    usable = [at for at, name in enumerate(beat.channels) if name not in beat.unusable]
+    chosen = [at for at in usable if at // _LEADS_SHOWN == sheet]
+    if not chosen:
+        raise InputError("The recording has no further usable leads to show here.")
+    curves = {at: Curve(beat.time_ms, beat.signals_mv[at], MEASURED_COLOUR) for at in usable}
+    y_range = _plot(subject, "", list(curves.values())).y_range
+    return TimeCharts(
+        tuple(Plot(beat.channels[at], (curves[at],), waves=beat.waves, y_range=y_range) for at in chosen)
+    )
 
 
 def both_beats(subject: Subject, rival: Subject, shift_ms: float) -> TimeCharts:

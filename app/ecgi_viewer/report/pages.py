@@ -74,11 +74,11 @@ def _paint_frame(
         set_font(painter, 13, bold=True)
         write(painter, QPointF(after, top + 1), "SIMULATED", LIGHT.error, LEFT)
     set_font(painter, 11)
-    whose = elided(painter, str(study.patient) or study.title, body.width() - 420)
+    whose = elided(painter, str(study.patient) or study.title, body.width() - 460)
     write(
         painter,
         QPointF(body.right(), top + 2),
-        whose if options.anonymous else f"{whose} · {date.today()}",
+        whose if options.anonymous else f"{whose} · printed {date.today()}",
         LIGHT.muted,
         RIGHT,
     )

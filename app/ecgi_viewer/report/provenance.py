@@ -3,11 +3,10 @@
 from collections.abc import Iterator
 
 from ecgi_core import Study, __version__
-from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
 from ecgi_core.io.reading import without_flags
 from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
 from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
-from ecgi_core.study.methods import METHODS, settings_of
+from ecgi_core.study.methods import METHODS, settings_of, tolerances_of
 from ecgi_viewer.panels.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
 from ecgi_viewer.panels.review import Review
 
@@ -63,6 +62,10 @@ def _anatomy_rows(study: Study) -> Rows:
     ):
         if surface:
             yield label, f"{ORIGIN_WORDS[origin]}; {len(surface.vertices_mm):,} vertices"
+    if study.torso and anatomy.unseen_skin:
+        areas = study.torso.vertex_areas_mm2
+        share = areas[list(anatomy.unseen_skin)].sum() / areas.sum()
+        yield "Estimated skin", f"{share:.0%} of the torso lies beyond the scan"
     if tape := anatomy.tape:
         yield "Chest", f"{tape.width_mm:g} × {tape.depth_mm:g} × {tape.height_mm:g} mm, {tape.shape}"
     if study.axes:
@@ -90,7 +93,7 @@ def _method_rows(study: Study, method: str) -> Rows:
             words.append("textbook" if settings.textbook else "held toward the wavefront")
         yield "Regularisation", "; ".join(words)
     if isinstance(result, SurfaceResult) and result.confidence:
-        errors = ESTIMATED if study.anatomy.is_estimated else IMAGED
+        errors = tolerances_of(study)
         yield (
             "95 % region",
             (

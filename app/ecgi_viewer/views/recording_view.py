@@ -210,7 +210,7 @@ class RecordingView(QAbstractScrollArea):
             1000 / summary.recording.rate_hz * self.paper.pixels_per_ms
         )
         x, leads = thinned(x, leads, self.devicePixelRatioF())
-        if self.trace_style.raw:
+        if self.trace_style.raw or summary.source is None:
             leads = leads - [
                 [np.median(lead[np.isfinite(lead)]) if np.isfinite(lead).any() else 0] for lead in leads
             ]
