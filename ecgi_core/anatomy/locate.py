@@ -6,7 +6,10 @@ import numpy as np
 from scipy import sparse
 
 from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots
+from ecgi_core.model.memo import Memo
 from ecgi_core.model.surface import Mesh, Surface
+
+_places: Memo[dict[tuple[float, ...], tuple[int, Floats]]] = Memo(1)
 
 _PAIRS_PER_BLOCK = 400_000
 
@@ -80,6 +83,18 @@ def nearest_on(mesh: Mesh, points_mm: Floats) -> MeshPoints:
         best = order[np.searchsorted(point[order], np.arange(len(points)))]
         triangles[block], weights[block] = triangle[best], mix[best]
     return MeshPoints(mesh, triangles, weights)
+
+
+def nearest_remembered(surface: Surface, points_mm: Floats) -> MeshPoints:
+    """As `nearest_on`, for a set of which few points change from one call to the next."""
+    known = _places.get(surface.digest, dict)
+    keys = [tuple(point) for point in points_mm.tolist()]
+    if new := [key for key in keys if key not in known]:
+        found = nearest_on(surface, np.array(new))
+        known.update(zip(new, zip(found.triangles, found.weights, strict=True), strict=True))
+    places = [known[key] for key in keys]
+    triangles, weights = [triangle for triangle, _ in places], [mix for _, mix in places]
+    return MeshPoints(surface, np.array(triangles, dtype=np.int64), np.reshape(weights, (-1, 3)))
 
 
 def distances_to(mesh: Mesh, points_mm: Floats) -> Floats:

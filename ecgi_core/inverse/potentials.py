@@ -88,6 +88,7 @@ def solve_potentials(
     outline, outline_ms = slow[:, few].copy(), time_ms[few]
     first_ms = activation_times(problem.heart, aperture.potentials(slowly @ outline), outline_ms, searched)
 
+    slow, leads = slow.astype(np.float32), leads.astype(np.float32)
     explained, passing, falls = np.zeros_like(leads), slice(0, 0), np.zeros((len(first_ms), 0), np.float32)
     if not np.isnan(first_ms).all():
         precision = preparing.T @ tikhonov.precision(weight) @ preparing
@@ -97,12 +98,11 @@ def solve_potentials(
         falls -= aperture.reference @ falls
         explained[:, passing] = aperture.forward @ falls
         slow[:, passing] -= slow_part(explained[:, passing], time_ms)
-    numbers = slowly @ slow.astype(np.float32) + quickly @ (leads - explained - slow).astype(np.float32)
+    numbers = slowly @ slow + quickly @ (leads - explained - slow)
     potentials = aperture.potentials(numbers)
     potentials[:, passing] += falls
-    return Solution(
-        potentials[:, kept], (explained + aperture.gram @ numbers)[:, kept], tikhonov, tuned_on, weight
-    )
+    fitted = explained + aperture.gram.astype(np.float32) @ numbers
+    return Solution(potentials[:, kept], fitted[:, kept], tikhonov, tuned_on, weight)
 
 
 def map_potentials(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.anatomy.locate import nearest_remembered
 from ecgi_core.anatomy.unrolled import Chart, chart_of
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.anatomy import Anatomy
@@ -137,7 +137,7 @@ class Study:
         if self.beat is None or self.torso is None or self.heart is None or self.electrodes is None:
             raise InputError("The study lacks an input that a reconstruction needs.")
         electrodes, channels = self.leads
-        mixing = nearest_on(self.torso, self.electrodes.positions_mm[electrodes]).mixing
+        mixing = nearest_remembered(self.torso, self.electrodes.positions_mm[electrodes]).mixing
         signals = self.beat.signals_mv[channels].astype(np.float64)
         noise_mv = self.beat.noise_uv and self.beat.noise_uv / 1000
         return Problem(self.torso, self.heart, mixing, signals, self.beat.time_ms, self.beat.waves, noise_mv)
