@@ -48,8 +48,12 @@ class RecordingSummary:
         """The first sample's index and channels × samples. The cost depends on the span alone."""
         rate_hz, count = self.recording.rate_hz, self.recording.sample_count
         first, last = (min(max(round(ms * rate_hz / 1000), 0), count) for ms in (span.start_ms, span.stop_ms))
-        if raw or self.source is None:
-            return first, self.recording.signals_mv[channels, first:last]
+        signals = self.recording.signals_mv
+        if raw:
+            return first, signals[channels, first:last]
+        if self.source is None:
+            # With its offset, a trace could lie beside another lead's name.
+            return first, signals[channels, first:last] - self.beat.signals_mv[channels, :1]
         margin = round(_FILTER_MARGIN_MS * rate_hz / 1000)
         start = max(0, first - margin)
         wide = low_passed(self.source.signals_mv[channels, start : last + margin], self.low_pass_hz, rate_hz)

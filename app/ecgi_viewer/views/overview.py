@@ -30,7 +30,7 @@ class Overview(QWidget):
     @property
     def axis(self) -> TimeAxis:
         duration_ms = self._view.summary.recording.duration_ms if self._view.summary else 1.0
-        return TimeAxis(QRectF(self.rect()).adjusted(NAME_WIDTH, 4, -27, -20), Span(0, duration_ms))
+        return TimeAxis(QRectF(self.rect()).adjusted(NAME_WIDTH, 4, -34, -20), Span(0, duration_ms))
 
     def _paint_beats(self, painter: QPainter) -> None:
         axis, theme, summary = self.axis, self._display.theme, self._view.summary

@@ -66,7 +66,7 @@ class RecordingView(QAbstractScrollArea):
 
     @property
     def axis(self) -> TimeAxis:
-        plot = QRectF(self.viewport().rect()).adjusted(NAME_WIDTH, _TOP, -18, -_BOTTOM)
+        plot = QRectF(self.viewport().rect()).adjusted(NAME_WIDTH, _TOP, -25, -_BOTTOM)
         start_ms = self.horizontalScrollBar().value()
         return TimeAxis(plot, Span(start_ms, start_ms + max(1.0, plot.width()) / self.paper.pixels_per_ms))
 
@@ -210,7 +210,7 @@ class RecordingView(QAbstractScrollArea):
             1000 / summary.recording.rate_hz * self.paper.pixels_per_ms
         )
         x, leads = thinned(x, leads, self.devicePixelRatioF())
-        if self.trace_style.raw or summary.source is None:
+        if self.trace_style.raw:
             leads = leads - [
                 [np.median(lead[np.isfinite(lead)]) if np.isfinite(lead).any() else 0] for lead in leads
             ]
