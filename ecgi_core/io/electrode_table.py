@@ -6,7 +6,7 @@ import numpy as np
 
 from ecgi_core.io.geometry import RawGeometry
 from ecgi_core.io.reading import Remarks
-from ecgi_core.io.table import Row, Table, decimal_mark, from_text, is_number, number_at
+from ecgi_core.io.table import Row, Table, decimal_mark, from_text, is_comment, is_number, number_at
 from ecgi_core.io.units import millimetres_per, split_unit
 from ecgi_core.model.errors import InputError
 
@@ -49,7 +49,7 @@ def holds_positions(table: Table) -> bool:
 
 def read_electrode_table(table: Table, remarks: Remarks) -> RawGeometry:
     at = _find_header(table)
-    rows = [row for row in table.rows(0 if at is None else at + 1) if not row.cell(0).startswith("#")]
+    rows = [row for row in table.rows(0 if at is None else at + 1) if not is_comment(row.cell(0))]
     if not rows:
         raise InputError("The table has a header and no electrodes.")
     if at is None:

@@ -9,7 +9,7 @@ from ecgi_core.io.channels import PLAUSIBLE_RATE_HZ, RawChannel, assemble_record
 from ecgi_core.io.geometry import numbered
 from ecgi_core.io.matrices import leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
-from ecgi_core.io.table import Row, Table, decimal_mark, is_missing, is_number, number_at
+from ecgi_core.io.table import Row, Table, decimal_mark, is_comment, is_missing, is_number, number_at
 from ecgi_core.io.units import milliseconds_per, millivolts_per, split_unit
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError, listed
@@ -145,7 +145,7 @@ def _values(table: Table, start: int, width: int, numeric: list[int], remarks: R
     mark = decimal_mark((cell for row in table.rows(start) for cell in row.cells), remarks)
     rows = []
     for row, text in zip(table.rows(start), texts, strict=True):
-        if row.cell(0).startswith("#") and not is_missing(row.cell(0)):
+        if is_comment(row.cell(0)):
             continue
         # Empty cells at a row's end still have their delimiters, which a row that was cut off lacks.
         if len(row.cells) > width or (

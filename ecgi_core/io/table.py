@@ -17,6 +17,8 @@ _SNIFFED_LINES = 200
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][-+−]?\d+)?")
 _FORMULA = re.compile(r"'*\s*[-=+@#]")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
+_SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|#[^\W\d_]/[^\W\d_]|#NV")
+"""Such as #DIV/0!, in any language. As a comment, it would take its whole row out of the recording."""
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,11 @@ def is_number(cell: str) -> bool:
 
 
 def is_missing(cell: str) -> bool:
-    return cell.casefold() in _MISSING
+    return cell.casefold() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_comment(first_cell: str) -> bool:
+    return first_cell.startswith("#") and not is_missing(first_cell)
 
 
 def as_text(cell: str) -> str:

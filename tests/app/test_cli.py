@@ -171,3 +171,16 @@ def test_times_rounded_to_more_than_a_sample_need_the_rate(ecgi, tmp_path):
     (table := tmp_path / "ecg.csv").write_text("\n".join(["time (s),E1 (mV)", *rows]))
     assert_refused(ecgi("info", table), "(--rate)")
     assert json.loads(ecgi("info", table, "--rate", 2048, "--json")[1])["rate_hz"] == 2048
+
+
+@pytest.mark.parametrize("error", ["#DIV/0!", "#NAME?", "#N/A", "#ЗНАЧ!", "#NV"])
+def test_a_spreadsheets_error_is_a_missing_sample_and_no_comment(ecgi, tmp_path, error):
+    rows = [f"{error if index == 30 else np.sin(index / 9)},{np.cos(index / 7)}" for index in range(60)]
+    (table := tmp_path / "ecg.csv").write_text("\n".join(["E1 (mV),E2 (mV)", *rows]), encoding="utf-8")
+    facts = json.loads(ecgi("info", table, "--rate", 500, "--json")[1])
+    assert (facts["samples"], facts["notes"]) == (60, ["Samples are missing in 1 channel: E1."])
+
+
+def test_an_electrode_whose_name_is_a_spreadsheets_error_is_not_dropped(ecgi, tmp_path):
+    table = write_electrodes(tmp_path / "e.csv", ["E1", "#REF!", "E3"], 100 * np.eye(3))
+    assert json.loads(ecgi("info", table, "--json")[1])["names"] == ["E1", "#REF!", "E3"]
