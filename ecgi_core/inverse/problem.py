@@ -64,7 +64,7 @@ class Problem:
             return self.noise_mv
         # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
         runs = sliding_window_view(self.despiked_mv, min(4, len(self.time_ms)), axis=1)
-        rough = runs[:, :: 1 + len(self.time_ms) // 200] @ np.diff(np.eye(runs.shape[2]), runs.shape[2] - 1)
+        rough = np.diff(runs[:, :: 1 + len(self.time_ms) // 200], runs.shape[2] - 1)
         return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))
 
     def signal_mv(self, frames: slice) -> float:

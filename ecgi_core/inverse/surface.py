@@ -89,6 +89,13 @@ def surface_result(
     )
 
 
+def _begins_within_qrs(problem: Problem) -> bool:
+    if problem.waves.qrs.start_ms >= problem.time_ms[2]:
+        return False
+    strength = problem.despiked_mv[:, problem.frames(problem.waves.qrs)].std(axis=0)
+    return bool(strength[0] > _MOST_AT_ONSET * strength.max())
+
+
 def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
     warnings, qrs = [], problem.waves.qrs
     covered_ms = min(searched.stop_ms, qrs.stop_ms) - max(searched.start_ms, qrs.start_ms)
@@ -97,8 +104,7 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
             f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
             "origin are not those of the ventricles' whole activation."
         )
-    strength = problem.despiked_mv[:, problem.frames(qrs)].std(axis=0)
-    if qrs.start_ms < problem.time_ms[2] and strength[0] > _MOST_AT_ONSET * strength.max():
+    if _begins_within_qrs(problem):
         warnings.append(
             "The recording seems to begin within the QRS, or to have offsets. The origin may then not be "
             "where the beat began."

@@ -161,16 +161,21 @@ def _values(table: Table, start: int, width: int, numeric: list[int], remarks: R
     return np.array(rows)
 
 
+def _coarse_last_digit(steps: Floats) -> float:
+    """The place that times were rounded to, if that is so coarse that they repeat; or else 0."""
+    tick = float(steps[steps > 0].min())
+    is_power_of_ten = abs(np.log10(tick) - round(np.log10(tick))) < 1e-3
+    return tick if is_power_of_ten and (steps == 0).mean() > 0.02 else 0.0
+
+
 def _rate_from_times(times: Floats, unit: str | None, options: ReadOptions, remarks: Remarks) -> float | None:
     if len(times) < 2 or not np.isfinite(times).all() or times[-1] <= times[0]:
         raise InputError("The time column has gaps, or does not rise.")
     step = float(times[-1] - times[0]) / (len(times) - 1)
     steps = np.diff(times)
     stray = np.abs(times - times[0] - step * np.arange(len(times)))
+    last_digit = _coarse_last_digit(steps) if options.rate_hz else 0.0
     # Times rounded for printing stray from an even clock, but by less than a missing row makes them.
-    tick = float(steps[steps > 0].min())
-    is_coarse = (steps == 0).mean() > 0.02 and abs(np.log10(tick) - round(np.log10(tick))) < 1e-3
-    last_digit = tick if is_coarse and options.rate_hz else 0.0
     if stray.max() > max(0.75 * step, 1.01 * last_digit) or steps.max() > max(1.9 * step, 1.01 * last_digit):
         raise InputError(
             f"The time column is uneven after {times[np.abs(steps - step).argmax()]:g}. "

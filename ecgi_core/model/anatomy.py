@@ -75,3 +75,8 @@ class Anatomy:
     @property
     def is_estimated(self) -> bool:
         return self.heart_is_estimated or self.torso_from == TAPE
+
+
+def unseen_share(torso: Surface, unseen_skin: tuple[int, ...]) -> float:
+    """By vertices, which are evenly spread."""
+    return len(unseen_skin) / len(torso.vertices_mm)

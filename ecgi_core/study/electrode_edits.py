@@ -17,7 +17,7 @@ from ecgi_core.model.layout import Layout
 from ecgi_core.model.names import name_key
 from ecgi_core.study.checking import checked
 from ecgi_core.study.leads import linked, with_recorded_limbs
-from ecgi_core.study.study import NOT_MEASURED, Source, Study
+from ecgi_core.study.study import LAYOUT_NOTE, Source, Study
 
 _BELT_WITHIN_MM = 18.0
 _WORST_REGISTRATION_MM = 25.0
@@ -63,7 +63,7 @@ def with_layout(study: Study, layout: Layout, *, on_markers: bool = False, stric
         notes += [f"Inferred, for want of a marker: {listed(inferred)}."] if inferred else []
     else:
         electrodes = fitted(layout, study.chart)
-        notes.append(NOT_MEASURED)
+        notes.append(LAYOUT_NOTE)
     if study.recording:
         electrodes = with_recorded_limbs(electrodes, study.recording.channels)
         electrodes = linked(electrodes, study.recording.channels, in_order=True, strict=strict)

@@ -20,6 +20,7 @@ from ecgi_core.io.layout_files import built_in_layouts, layout_named, write_elec
 from ecgi_core.io.mesh_files import write_ply
 from ecgi_core.io.readers import naming
 from ecgi_core.io.reading import Reading, Remarks
+from ecgi_core.model.anatomy import unseen_share
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
@@ -210,7 +211,7 @@ def segment_to_files(
             raise InputError(found.no_heart_because)
     electrodes, note = numbered_markers(found, layout)
     notes.append(note)
-    if share := len(found.unseen_skin) / len(found.torso.vertices_mm):
+    if share := unseen_share(found.torso, found.unseen_skin):
         notes.append(f"{share:.0%} of the torso lies beyond the scan or under an arm, and is estimated.")
     folder.mkdir(parents=True, exist_ok=True)
     write_ply(found.torso, folder / "torso.ply")

@@ -22,7 +22,7 @@ from ecgi_core.model.settings import Settings
 from ecgi_core.model.signals import Beat, Preparation, Recording
 from ecgi_core.model.surface import Surface
 
-NOT_MEASURED = "The positions are the layout's, not measured."
+LAYOUT_NOTE = "The positions are the layout's, not measured."
 """Saved studies hold this note, and are recognised by it."""
 DEFAULT_METHOD = "potentials"
 _USUAL_LEVEL = 0.54
@@ -115,7 +115,7 @@ class Study:
 
     @property
     def has_layout_positions(self) -> bool:
-        return "electrodes" in self.sources and NOT_MEASURED in self.sources["electrodes"].notes
+        return "electrodes" in self.sources and LAYOUT_NOTE in self.sources["electrodes"].notes
 
     @property
     def lead_names(self) -> tuple[str, ...]:

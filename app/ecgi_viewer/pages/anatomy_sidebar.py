@@ -10,7 +10,7 @@ from ecgi_core import Study
 from ecgi_core.anatomy.sculpting import is_sculptable
 from ecgi_core.io.reading import without_flags
 from ecgi_core.model import anatomy as origins
-from ecgi_core.model.anatomy import Tape
+from ecgi_core.model.anatomy import Tape, unseen_share
 from ecgi_core.study import anatomy_edits as edits
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.document import Document
@@ -141,7 +141,7 @@ class AnatomySidebar(Sidebar):
                 ("Patient", str(study.scan.patient) or "not stated"),
             ]
         if study.torso:
-            unseen = len(anatomy.unseen_skin) / len(study.torso.vertices_mm)
+            unseen = unseen_share(study.torso, anatomy.unseen_skin)
             rows.append(
                 (
                     "Torso",

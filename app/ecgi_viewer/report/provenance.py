@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ecgi_core import Study, __version__
 from ecgi_core.io.reading import without_flags
+from ecgi_core.model.anatomy import unseen_share
 from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
 from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
 from ecgi_core.study.methods import METHODS, settings_of, tolerances_of
@@ -63,9 +64,8 @@ def _anatomy_rows(study: Study) -> Rows:
         if surface:
             yield label, f"{ORIGIN_WORDS[origin]}; {len(surface.vertices_mm):,} vertices"
     if study.torso and anatomy.unseen_skin:
-        areas = study.torso.vertex_areas_mm2
-        share = areas[list(anatomy.unseen_skin)].sum() / areas.sum()
-        yield "Estimated skin", f"{share:.0%} of the torso lies beyond the scan"
+        share = unseen_share(study.torso, anatomy.unseen_skin)
+        yield "Estimated skin", f"{share:.0%} of the torso lies beyond the scan or under an arm"
     if tape := anatomy.tape:
         yield "Chest", f"{tape.width_mm:g} × {tape.depth_mm:g} × {tape.height_mm:g} mm, {tape.shape}"
     if study.axes:
