@@ -25,9 +25,11 @@ def _by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
     sides = (electrode_names, channels)
     families = [{_family(name) for name in names} for names in sides]
     distinct = all(len({_number(name) for name in names}) == len(names) for names in sides)
-    is_padded = families[0] == families[1] and any(
-        re.search(r"(?<!\d)0\d", name) for names in sides for name in names
+    padded = [any(re.search(r"(?<!\d)0\d", name) for name in names) for names in sides]
+    by_name, by_number = (
+        len(set(map(key, electrode_names)) & set(map(key, channels))) for key in (name_key, _number)
     )
+    is_padded = families[0] == families[1] and any(padded) and by_number > by_name
     is_bare = {""} in families and families[0] != families[1]
     return (is_bare or is_padded) and all(len(each) == 1 for each in families) and distinct
 

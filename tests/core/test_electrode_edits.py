@@ -21,6 +21,7 @@ from ecgi_core.model.signals import Recording
 from ecgi_core.study import electrode_edits as edits
 from ecgi_core.study.anatomy_edits import with_tape
 from ecgi_core.study.inputs import with_files
+from ecgi_core.study.leads import match_channels
 from ecgi_core.study.live import LiveMap
 from tests.files import write_electrodes
 
@@ -158,3 +159,8 @@ def test_the_live_map_is_the_full_reconstructions_with_no_new_solve(solved_examp
     np.testing.assert_allclose(quick.activation_ms, full.activation_ms, atol=0.5)
     np.testing.assert_allclose(quick.origin_mm, full.origin_mm, atol=0.5)
     assert np.abs(quick.activation_ms - solved_example.results["potentials"].activation_ms).max() > 2
+
+
+def test_names_padded_alike_are_reported_as_they_are_spelled():
+    with pytest.raises(InputError, match=r"1 channel without an electrode \(E03\)"):
+        match_channels(["E01", "E02"], ["E01", "E02", "E03"])
