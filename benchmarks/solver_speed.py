@@ -12,16 +12,19 @@ from scipy.optimize import least_squares
 import ecgi_core
 from benchmarks.fine import fine_study
 from benchmarks.tables import ratio_row
-from benchmarks.timing import best_seconds, command_seconds, from_nothing
+from benchmarks.timing import best_seconds, command_seconds, forget_everything, from_nothing, peak_bytes
 from ecgi_core import Study
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.anatomy.shapes import solid_centre, subdivided
 from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.transfer import transfer_matrix
 from ecgi_core.inverse.dipole import fit_dipoles
 from ecgi_core.inverse.problem import Problem
+from ecgi_core.io.mesh_files import write_ply
+from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Surface
+from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.study.inputs import with_files
 from ecgi_core.study.methods import solved
 
 _EVERY = 10
@@ -87,6 +90,37 @@ def _again(study: Study) -> dict[str, list[Study]]:
     }
 
 
+def _cost_of_meshes(study: Study, halvings: int) -> tuple[float, int]:
+    """Seconds and bytes from mesh files to maps, with every edge halved so many times."""
+    with tempfile.TemporaryDirectory() as folder:
+        meshes: dict[str, Mesh] = {"torso": study.problem.torso, "heart": study.problem.heart}
+        files = {role: (Path(folder, f"{role}.ply"), NO_OPTIONS) for role in meshes}
+        for role, mesh in meshes.items():
+            for _ in range(halvings):
+                mesh = subdivided(mesh)[0]
+            write_ply(mesh, files[role][0])
+
+        def work() -> None:
+            solved(with_files(study, files), "potentials")
+
+        seconds = from_nothing(work, 2)
+        forget_everything()
+        return seconds, peak_bytes(work)
+
+
+def _dense_rows(study: Study) -> Iterator[list[str]]:
+    (usual_s, usual_bytes), (dense_s, dense_bytes) = (_cost_of_meshes(study, each) for each in (0, 2))
+    against = "The usual meshes"
+    yield ratio_row("Meshes of 24,000 and 21,000 vertices, files to maps", against, dense_s, usual_s, "16")
+    yield [
+        "Its peak memory",
+        against,
+        f"{dense_bytes / 1e6:.0f} MB",
+        f"{dense_bytes / usual_bytes:.1f}",
+        "16",
+    ]
+
+
 def solver_rows() -> Iterator[list[str]]:
     study, random = fine_study(), np.random.default_rng(0)
     torso, heart, repeats = study.problem.torso, study.problem.heart, _again(study)
@@ -125,3 +159,4 @@ def solver_rows() -> Iterator[list[str]]:
         "5",
     )
     yield from _dipole_rows(study.problem)
+    yield from _dense_rows(study)
