@@ -7,15 +7,10 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span, Waves
+from ecgi_core.signals.qrs import joint_speed, qrs_bounds, rms
 from ecgi_core.signals.spikes import find_spikes, without_spikes
 
-_QRS_SMOOTHING_MS = 2.5
 _SLOW_SMOOTHING_MS = 8.0
-# The QRS lasts while the leads' joint speed is above these shares of its highest.
-_ONSET_SHARE = 0.05
-_END_SHARE = 0.09
-_QUIET_MS = 10.0
-_QRS_REACH_MS = 160.0
 _ST_AFTER_J_MS = (40.0, 80.0)
 _FEWEST_TO_CENTRE = 16
 
@@ -25,11 +20,6 @@ class _Wave:
     start: int
     peak: int
     stop: int
-
-
-def _rms(leads: Floats) -> Floats:
-    rms: Floats = np.sqrt((leads**2).mean(axis=0))
-    return rms
 
 
 def find_waves(
@@ -44,16 +34,14 @@ def find_waves(
     leads = without_spikes(signals_mv.astype(np.float64), spikes)
     if len(leads) >= _FEWEST_TO_CENTRE:
         leads -= leads.mean(axis=0)
-    speed = _rms(
-        gaussian_filter1d(leads, max(_QRS_SMOOTHING_MS / step_ms, 0.6), axis=1, order=1, mode="nearest")
-    )
+    speed = joint_speed(leads, step_ms)
     fastest, rivals = _qrs_peaks(speed, step_ms, near)
-    start, stop = _qrs_bounds(speed, fastest, step_ms)
+    start, stop = qrs_bounds(leads, speed, fastest, step_ms)
     leads -= np.median(leads[:, max(0, start - round(15 / step_ms)) : start + 1], axis=1, keepdims=True)
-    height = _rms(leads[:, start:stop])
+    height = rms(leads[:, start:stop])
     qrs = _Wave(start, start + int(height.argmax()), stop)
 
-    later = [_qrs_bounds(speed, rival, step_ms)[0] for rival in rivals if rival > stop]
+    later = [qrs_bounds(leads, speed, rival, step_ms)[0] for rival in rivals if rival > stop]
     limit = min([*later, *(spike.start for spike in spikes if spike.start > stop), len(speed)])
     t_wave = _t_wave(leads, stop, limit, step_ms)
     p_wave = _p_wave(leads, start, float(height.max()), step_ms)
@@ -93,26 +81,6 @@ def _qrs_peaks(speed: Floats, step_ms: float, near: int | None) -> tuple[int, li
     return chosen, [at for at in peaks if at != chosen]
 
 
-def _qrs_bounds(speed: Floats, peak: int, step_ms: float) -> tuple[int, int]:
-    # So short a record was cut to its QRS, and has no quiet part to tell the boundaries by.
-    if len(speed) * step_ms <= _QRS_REACH_MS:
-        return 0, len(speed)
-    reach, quiet = round(_QRS_REACH_MS / step_ms), max(2, round(_QUIET_MS / step_ms))
-    low, high = max(0, peak - reach), min(len(speed), peak + reach)
-    fastest = speed[low:high].max()
-    noise = min(float(np.percentile(speed, 10)), 0.03 * fastest) if len(speed) * step_ms > 250 else 0.0
-    start = peak - _until_quiet(speed[low : peak + 1][::-1], noise + _ONSET_SHARE * fastest, quiet)
-    stop = peak + _until_quiet(speed[peak:high], noise + _END_SHARE * fastest, quiet)
-    return start, max(stop, start + 1)
-
-
-def _until_quiet(speed: Floats, threshold: float, quiet: int) -> int:
-    """How many samples pass before the speed stays under the threshold, or as near to it as it comes."""
-    padded = np.pad(speed, (0, quiet - 1), mode="edge")
-    ahead = np.lib.stride_tricks.sliding_window_view(padded, quiet).max(axis=1)
-    return int(np.argmax(ahead <= max(threshold, 1.3 * ahead.min())))
-
-
 def _corner(height: Floats) -> int:
     """Where a falling curve levels out: the point farthest below the chord."""
     return int((np.linspace(height[0], height[-1], len(height)) - height).argmax())
@@ -123,7 +91,7 @@ def _t_wave(leads: Floats, qrs_stop: int, limit: int, step_ms: float) -> _Wave |
     if (last - first) * step_ms < 60:
         return None
     slow = gaussian_filter1d(leads[:, qrs_stop:limit], _SLOW_SMOOTHING_MS / step_ms, axis=1, mode="nearest")
-    height = _rms(slow)
+    height = rms(slow)
     first, last = first - qrs_stop, last - qrs_stop
     # The highest summit, not the highest point: a raised ST segment may start above a low T wave.
     summits = first + 1 + np.flatnonzero(np.diff(np.sign(np.diff(height[first:last]))) < 0)
@@ -133,7 +101,7 @@ def _t_wave(leads: Floats, qrs_stop: int, limit: int, step_ms: float) -> _Wave |
     tail = slow[:, peak : peak + round(200 / step_ms)]
     if tail.shape[1] * step_ms < 30:
         return None
-    stop = peak + _corner(_rms(tail - tail[:, -1:]))
+    stop = peak + _corner(rms(tail - tail[:, -1:]))
     start = max(round(20 / step_ms), peak - _corner(height[: peak + 1][::-1]))
     start = min(start, max(round(20 / step_ms), peak - round(60 / step_ms)))
     return _Wave(qrs_stop + start, qrs_stop + peak, qrs_stop + stop) if stop > peak else None
@@ -144,12 +112,12 @@ def _p_wave(leads: Floats, qrs_start: int, qrs_height: float, step_ms: float) ->
     if (last - first) * step_ms < 80:
         return None
     slow = gaussian_filter1d(leads[:, first:last], 4 / step_ms, axis=1, mode="nearest")
-    height = _rms(slow - np.linspace(slow[:, 0], slow[:, -1], slow.shape[1], axis=1))
+    height = rms(slow - np.linspace(slow[:, 0], slow[:, -1], slow.shape[1], axis=1))
     peak, reach = int(height.argmax()), round(100 / step_ms)
     # A large swing here is the last beat's T wave.
     if (
         not 0.025 * qrs_height < height[peak] < 0.4 * qrs_height
-        or _rms(slow[:, :1] - slow[:, -1:])[0] > 1.5 * height[peak]
+        or rms(slow[:, :1] - slow[:, -1:])[0] > 1.5 * height[peak]
     ):
         return None
     start = peak - _corner(height[max(0, peak - reach) : peak + 1][::-1])
