@@ -12,12 +12,13 @@ from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.signals import Preparation, Recording
 from ecgi_core.signals import quality
 from ecgi_core.signals.baseline import LEVEL_MS, remove_baseline, remove_offsets
-from ecgi_core.signals.filters import fill_gaps
+from ecgi_core.signals.filtered_spikes import in_each_beat
+from ecgi_core.signals.filters import fill_gaps, stretch
 from ecgi_core.signals.mains import find_mains, remove_hum
 from ecgi_core.signals.rhythm import Rhythm, coarse_leads, survey
-from ecgi_core.signals.spikes import bridge_spikes, find_spikes
+from ecgi_core.signals.spikes import bridge_spikes, find_spikes, merged
 
-_SPIKE_LEADS = 24
+_SPIKE_LEADS, _SPIKE_BEATS = 24, 16
 _LEVEL_BEFORE_QRS_MS = 6.0
 _QRS_MARGIN_MS = 25.0
 
@@ -86,7 +87,8 @@ def _clean(recording: Recording, preparation: Preparation, progress: Progress) -
         signals -= (usable / usable.sum()).astype(np.float32) @ signals
     noise = quality.roughness_mv(signals, rate_hz)
     calm = np.flatnonzero(usable & (noise <= 3 * np.median(noise[usable])))
-    spikes = find_spikes(signals[calm[:: -(-len(calm) // _SPIKE_LEADS)]], rate_hz)
+    watched = calm[:: -(-len(calm) // _SPIKE_LEADS)]
+    spikes = find_spikes(signals[watched], rate_hz)
     bridge_spikes(signals, spikes)
 
     rhythm = survey(signals, rate_hz, usable, progress.part(0.15, 0.55, "Finding the beats"))
@@ -96,14 +98,30 @@ def _clean(recording: Recording, preparation: Preparation, progress: Progress) -
         mains_hz = find_mains(coarse[usable], coarse_rate, preparation.mains_hz)
     if mains_hz:
         busy = _within_qrs(rhythm, rate_hz, recording.sample_count)
-        remove_hum(signals, rate_hz, mains_hz, busy, progress.part(0.55, 0.85, "Removing the hum"))
-    progress.report(0.85, "Removing the drift")
+        remove_hum(signals, rate_hz, mains_hz, busy, progress.part(0.55, 0.8, "Removing the hum"))
+    if filtered := _filtered_spikes(signals[watched], rhythm, rate_hz):
+        spikes = merged(spikes + filtered)
+        bridge_spikes(signals, spikes)
+        # The spikes had a say in where the beats were found, and in their shapes.
+        rhythm = survey(signals, rate_hz, usable, progress.part(0.8, 0.9, "Finding the paced beats"))
+    progress.report(0.9, "Removing the drift")
     if preparation.baseline:
         remove_baseline(signals, rate_hz, _level_starts(rhythm, spikes, rate_hz))
     else:
         remove_offsets(signals)
     signals.flags.writeable = False
     return Cleaned(recording, signals, faults, spikes, rhythm, mains_hz)
+
+
+def _filtered_spikes(signals: Floats, rhythm: Rhythm, rate_hz: float) -> list[slice]:
+    spikes = []
+    for group in rhythm.groups:
+        starts = np.round((rhythm.times_ms + group.window.start_ms) * rate_hz / 1000).astype(np.int64)
+        length = round(group.window.duration_ms * rate_hz / 1000)
+        some = group.fit_to_average[:: -(-len(group.fit_to_average) // _SPIKE_BEATS)]
+        average = np.mean([stretch(signals, start, start + length) for start in starts[some]], axis=0)
+        spikes += in_each_beat(signals, rate_hz, starts[group.members], average)
+    return spikes
 
 
 def _within_qrs(rhythm: Rhythm, rate_hz: float, count: int) -> Mask:
@@ -119,8 +137,9 @@ def _level_starts(rhythm: Rhythm, spikes: list[slice], rate_hz: float) -> Indice
     """The PQ segments. A beat that falls on the last one's T wave has none, unless nearly all do."""
     groups = [rhythm.groups[group] for group in rhythm.group_of]
     stops_ms = rhythm.times_ms + [group.qrs.start_ms - _LEVEL_BEFORE_QRS_MS for group in groups]
-    for spike_ms in (1000 * spike.start / rate_hz for spike in spikes):
-        stops_ms[(spike_ms > stops_ms - LEVEL_MS - 20) & (spike_ms < stops_ms)] = spike_ms - 2
+    for spike in reversed(spikes):
+        first_ms, last_ms = 1000 * spike.start / rate_hz, 1000 * spike.stop / rate_hz
+        stops_ms[(last_ms > stops_ms - LEVEL_MS - 20) & (first_ms < stops_ms)] = first_ms - 2
     t_ends_ms = rhythm.times_ms + [group.t_end_ms for group in groups]
     clear = stops_ms - LEVEL_MS > np.concatenate([[-np.inf], t_ends_ms])[:-1]
     starts_ms = stops_ms[clear] - LEVEL_MS if clear.sum() > len(clear) / 3 else stops_ms - LEVEL_MS

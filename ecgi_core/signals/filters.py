@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 
 from ecgi_core.model.arrays import Floats
 
@@ -25,6 +26,17 @@ def low_passed(signals: Floats, cutoff_hz: float, rate_hz: float) -> Floats:
 
 def band_passed(signals: Floats, low_hz: float, high_hz: float, rate_hz: float) -> Floats:
     return _both_ways(signals, 2, [low_hz, min(high_hz, 0.45 * rate_hz)], "bandpass", rate_hz)
+
+
+def rms(leads: Floats) -> Floats:
+    """Over the leads: their joint size at each sample."""
+    joint: Floats = np.sqrt((leads**2).mean(axis=0))
+    return joint
+
+
+def smoothed(leads: Floats, spread_ms: float, step_ms: float, order: int = 0) -> Floats:
+    """By a Gaussian of that spread; with `order` 1, the slope for each sample."""
+    return gaussian_filter1d(leads, max(spread_ms / step_ms, 0.6), axis=-1, order=order, mode="nearest")
 
 
 def block_means(signals: Floats, length: int) -> Floats:

@@ -6,9 +6,10 @@ and these ends are told by how far the leads have moved from rest.
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from ecgi_core.model.arrays import Floats
+from ecgi_core.signals.filters import rms, smoothed
 from ecgi_core.signals.quality import roughness_mv
 
 # Shares and factors were chosen on LUDB's labels, `chest-a` and `kit-beats`.
@@ -33,17 +34,8 @@ _ALL_QRS_MS = 160.0
 _FILLED = 0.7
 
 
-def rms(leads: Floats) -> Floats:
-    joint: Floats = np.sqrt((leads**2).mean(axis=0))
-    return joint
-
-
 def joint_speed(leads: Floats, step_ms: float) -> Floats:
-    return rms(_smoothed(leads, step_ms, order=1))
-
-
-def _smoothed(leads: Floats, step_ms: float, order: int = 0) -> Floats:
-    return gaussian_filter1d(leads, max(_SMOOTHING_MS / step_ms, 0.6), axis=1, order=order, mode="nearest")
+    return rms(smoothed(leads, _SMOOTHING_MS, step_ms, order=1))
 
 
 def _samples(ms: float, step_ms: float) -> int:
@@ -56,7 +48,7 @@ def qrs_bounds(leads: Floats, speed: Floats, fastest: int, step_ms: float) -> tu
     if len(speed) * step_ms <= _ALL_QRS_MS:
         return 0, len(speed)
     start, stop = _body(speed, fastest, step_ms)
-    smooth = _smoothed(leads, step_ms)
+    smooth = smoothed(leads, _SMOOTHING_MS, step_ms)
     height = float(rms(smooth[:, start:stop] - smooth[:, [start]]).max())
     start = _with_foot(smooth, start, stop, height, step_ms)
     stop = _with_tail(smooth, start, stop, height, step_ms)

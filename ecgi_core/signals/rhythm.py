@@ -120,7 +120,7 @@ def _describe_group(members: Indices, times_ms: Floats, at: Indices, shapes: Flo
     departure = (beats - typical).std(axis=2).mean(axis=1)
     fit = fit[departure <= max(_OUTLIER_FACTOR * np.median(departure), 0.1 * typical.std())]
 
-    waves, zero_ms = find_waves(typical, rate_hz, before), 1000 * before / rate_hz
+    waves, zero_ms = find_waves(typical, rate_hz, before, []), 1000 * before / rate_hz
     qrs = Span(waves.qrs.start_ms - zero_ms, waves.qrs.stop_ms - zero_ms)
     t_end_ms = waves.t.stop_ms - zero_ms if waves.t else after_ms
     return Group(members, fit, Span(-round(before_ms), round(after_ms)), qrs, t_end_ms)

@@ -1,15 +1,21 @@
 """Pacing spikes: steps far steeper than anything just before or after them."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.ndimage import binary_dilation, find_objects, label
 
 from ecgi_core.model.arrays import Floats
+from ecgi_core.signals.filters import rms
 
 _LONGEST_MS = 8.0
 _CONTEXT_MS = 16.0
 _ISOLATION = 5.0
 _ABOVE_NOISE = 8.0
 _LEAST_STEP_MV = 0.03
+_LONGEST_HELD_MS = 30.0
+"""A recorder may hold a spike's level until its amplifier recovers: 20 ms in LUDB."""
+_MOST_LEFT = 0.6
 
 
 def find_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
@@ -35,16 +41,51 @@ def find_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
 
     sharp = np.zeros(signals_mv.shape[1], dtype=bool)
     sharp[at[steps[at] > _ISOLATION * calm]] = True
-    spikes = []
-    for (run,) in find_objects(label(binary_dilation(sharp, iterations=reach))[0]):
-        if run.stop - run.start <= 4 * reach + 2:
-            spikes.append(_trimmed(steps, run))
-    return spikes
+    runs = [run for (run,) in find_objects(label(binary_dilation(sharp, iterations=reach))[0])]
+    # With nothing on one side there is no telling a spike from the start or stop of the recorder's filter.
+    edges = [
+        _trimmed(steps, run, float(calm[np.searchsorted(at, run.start)]))
+        for run in runs
+        if run.stop - run.start <= 4 * reach + 2 and run.start > 0 and run.stop < len(steps)
+    ]
+    return _pulses(signals_mv, edges, round(_LONGEST_HELD_MS * rate_hz / 1000))
 
 
-def _trimmed(steps: Floats, run: slice) -> slice:
-    steep = np.flatnonzero(steps[run] > 0.1 * steps[run].max())
+def _trimmed(steps: Floats, run: slice, calm: float) -> slice:
+    """To its steep steps, which take in the overshoot that follows a large spike."""
+    highest = steps[run].max()
+    steep = np.flatnonzero(steps[run] > min(0.1 * highest, max(0.02 * highest, 3 * calm)))
     return slice(run.start + int(steep[0]) + 1, run.start + max(int(steep[-1]), int(steep[0]) + 1) + 1)
+
+
+def _pulses(signals_mv: Floats, edges: list[slice], longest: int) -> list[slice]:
+    """Those after which the leads come back, at once or with the next edge. The rest are shifts of level."""
+
+    def comes_back(span: slice) -> bool:
+        away = rms(signals_mv[:, span.start : span.stop + 1] - signals_mv[:, [span.start - 1]])
+        return bool(away[-1] < _MOST_LEFT * away.max())
+
+    pulses: list[slice] = []
+    for edge, following in pairwise([*edges, None]):
+        if edge is None or (pulses and edge.start < pulses[-1].stop):
+            continue
+        if comes_back(edge):
+            pulses.append(edge)
+        elif following and following.stop - edge.start <= longest:
+            both = slice(edge.start, following.stop)
+            pulses += [both] * comes_back(both)
+    return pulses
+
+
+def merged(spikes: list[slice]) -> list[slice]:
+    """In order of time, with those that touch made one."""
+    apart: list[slice] = []
+    for spike in sorted(spikes, key=lambda spike: spike.start):
+        if apart and spike.start <= apart[-1].stop:
+            apart[-1] = slice(apart[-1].start, max(apart[-1].stop, spike.stop))
+        else:
+            apart.append(spike)
+    return apart
 
 
 def bridge_spikes(signals_mv: Floats, spikes: list[slice]) -> None:

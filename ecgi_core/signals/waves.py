@@ -7,12 +7,17 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span, Waves
-from ecgi_core.signals.qrs import joint_speed, qrs_bounds, rms
-from ecgi_core.signals.spikes import find_spikes, without_spikes
+from ecgi_core.signals.filtered_spikes import find_filtered_spikes
+from ecgi_core.signals.filters import rms
+from ecgi_core.signals.qrs import joint_speed, qrs_bounds
+from ecgi_core.signals.spikes import find_spikes, merged, without_spikes
 
 _SLOW_SMOOTHING_MS = 8.0
 _ST_AFTER_J_MS = (40.0, 80.0)
 _FEWEST_TO_CENTRE = 16
+_SHORTEST_QRS_MS = 40.0
+_UNDER_WAY = 0.1
+"""Of the QRS's height: more than the end of a P wave moves."""
 
 
 @dataclass(frozen=True)
@@ -30,21 +35,22 @@ def find_waves(
     The QRS is the one at sample `near`, or else the first whole one. `spikes` are looked for unless given.
     """
     step_ms = 1000 / rate_hz
-    spikes = find_spikes(signals_mv, rate_hz) if spikes is None else spikes
+    spikes = _all_spikes(signals_mv, rate_hz) if spikes is None else spikes
     leads = without_spikes(signals_mv.astype(np.float64), spikes)
     if len(leads) >= _FEWEST_TO_CENTRE:
         leads -= leads.mean(axis=0)
     speed = joint_speed(leads, step_ms)
     fastest, rivals = _qrs_peaks(speed, step_ms, near)
     start, stop = qrs_bounds(leads, speed, fastest, step_ms)
-    leads -= np.median(leads[:, max(0, start - round(15 / step_ms)) : start + 1], axis=1, keepdims=True)
+    rest, start = _around_stimulus(leads, start, stop, spikes, step_ms)
+    leads -= np.median(leads[:, max(0, rest - round(15 / step_ms)) : rest + 1], axis=1, keepdims=True)
     height = rms(leads[:, start:stop])
     qrs = _Wave(start, start + int(height.argmax()), stop)
 
     later = [qrs_bounds(leads, speed, rival, step_ms)[0] for rival in rivals if rival > stop]
     limit = min([*later, *(spike.start for spike in spikes if spike.start > stop), len(speed)])
     t_wave = _t_wave(leads, stop, limit, step_ms)
-    p_wave = _p_wave(leads, start, float(height.max()), step_ms)
+    p_wave = _p_wave(leads, rest, float(height.max()), step_ms)
 
     def span(wave: _Wave | slice) -> Span:
         return Span(wave.start * step_ms, wave.stop * step_ms)
@@ -59,6 +65,23 @@ def find_waves(
         qrs.peak * step_ms,
         t_wave.peak * step_ms if t_wave else None,
     )
+
+
+def _all_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
+    sharp = find_spikes(signals_mv, rate_hz)
+    return merged(sharp + find_filtered_spikes(without_spikes(signals_mv, sharp), rate_hz))
+
+
+def _around_stimulus(
+    leads: Floats, start: int, stop: int, spikes: list[slice], step_ms: float
+) -> tuple[int, int]:
+    """The last sample at rest, and the QRS's first: after its spike, unless it was under way by then."""
+    rest, risen = start, rms(leads[:, start:stop] - leads[:, [start]])
+    for spike in spikes:
+        if start <= spike.stop < stop - _SHORTEST_QRS_MS / step_ms:
+            if risen[: max(1, spike.start - rest)].max() < _UNDER_WAY * risen.max():
+                start = spike.stop
+    return min([rest, *(spike.start for spike in spikes if spike.start < rest <= spike.stop)]), start
 
 
 def _st_window(j_point_ms: float, limit_ms: float) -> Span | None:
