@@ -20,6 +20,13 @@ _AGREEMENT_POWER = 0.7
 _T_STEEPNESS = 0.35
 _PAUSE_INTERVALS = 1.55
 _SUPERFLUOUS_INTERVALS = 1.15
+# Just above the P waves, T waves and artefacts of MIT-BIH 106, 107 and 119.
+_EARLY, _EARLY_WITH_PAUSE, _EARLY_STEEPNESS = 0.24, 0.15, 0.3
+_EARLIEST_S = 0.3
+_RESET_INTERVALS = 1.2
+"""An early beat resets the rhythm, which leaves the beats on either side farther apart."""
+_CLEAR = 4.0
+"""Times the floor: higher than the envelope of noise reaches."""
 _FEWEST_FOR_RHYTHM = 30
 
 
@@ -65,7 +72,9 @@ def find_beats(leads: Floats, rate_hz: float) -> Indices:
     real = (level > _LEAST_CONTRAST * floor) | (np.median(level / floor) > _LEAST_CONTRAST)
     real &= envelopes[:, peaks].max(axis=0) > _FAINTEST_MV
     height = real * (envelope[peaks] - floor) / np.maximum(level - floor, 0.3 * level)
-    return peaks[_chosen(peaks / rate_hz, height, steepness[peaks])]
+    times_s, steepness = peaks / rate_hz, steepness[peaks]
+    beats = _chosen(times_s, height, steepness)
+    return peaks[_with_early_beats(beats, times_s, height * (envelope[peaks] > _CLEAR * floor), steepness)]
 
 
 def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
@@ -99,6 +108,23 @@ def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
                 beats.append(best := int(inside[height[inside].argmax()]))
                 holes += [(before, best, usual), (best, after, usual)]
     return np.sort(beats)
+
+
+def _with_early_beats(beats: Indices, times_s: Floats, height: Floats, steepness: Floats) -> Indices:
+    """An early beat that is conducted slowly is low in this band. It is still steeper than a P or T wave."""
+    if len(beats) < 3:
+        return beats
+    steep = steepness > _EARLY_STEEPNESS * np.median(steepness[beats])
+    intervals_s = np.diff(times_s[beats])
+    paused = intervals_s > _RESET_INTERVALS * median_filter(intervals_s, 15, mode="mirror")
+    early = []
+    for before, after, pause in zip(beats, beats[1:], paused, strict=False):
+        inside = np.arange(before + 1, after)
+        apart = np.minimum(times_s[inside] - times_s[before], times_s[after] - times_s[inside]) > _EARLIEST_S
+        high = height[inside] > (_EARLY_WITH_PAUSE if pause else _EARLY)
+        if (inside := inside[apart & high & steep[inside]]).size:
+            early.append(inside[height[inside].argmax()])
+    return np.sort(np.concatenate([beats, np.array(early, dtype=np.int64)]))
 
 
 def without_artefacts(beats: Indices, rare: Mask) -> Indices:

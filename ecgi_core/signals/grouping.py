@@ -9,6 +9,8 @@ from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.signals.filters import stretch
 
+FEWEST_TO_AGREE = 4
+"""Leads: with fewer, an artefact or a change of posture in one may pass for a change in the heart."""
 _BEFORE_S, _AFTER_S, _SHIFT_S = 0.09, 0.11, 0.06
 # Unlikeness is |x − y|² / (|x|² + |y|²): 0 for equal beats and 1 for unrelated ones.
 _LEAST_LIMIT, _MOST_LIMIT = 0.06, 0.22
@@ -27,10 +29,10 @@ class Grouping:
 
     def of(self, kept: Mask) -> "Grouping":
         """Some of the beats, their groups numbered afresh."""
-        return Grouping(_by_size(self.groups[kept]), self.positions[kept])
+        return Grouping(by_size(self.groups[kept]), self.positions[kept])
 
 
-def _by_size(groups: Indices) -> Indices:
+def by_size(groups: Indices) -> Indices:
     _, first, renumbered, counts = np.unique(
         groups, return_index=True, return_inverse=True, return_counts=True
     )
@@ -69,11 +71,11 @@ def group_beats(leads: Floats, beats: Indices, rate_hz: float, progress: Progres
             groups[index] = len(templates) + index
         else:
             groups[index] = group
-            positions[index] += _lowest_point(unlike[:, group]) - len(unlike) // 2
-    return Grouping(_by_size(groups), positions)
+            positions[index] += lowest_point(unlike[:, group]) - len(unlike) // 2
+    return Grouping(by_size(groups), positions)
 
 
-def _lowest_point(curve: Floats) -> float:
+def lowest_point(curve: Floats) -> float:
     at = int(curve.argmin())
     if at in (0, len(curve) - 1):
         return at
@@ -88,7 +90,7 @@ def _limit(leads: Floats, beats: Indices, rate_hz: float) -> float:
         others = [_shifted_shapes(leads, beat, rate_hz) for beat in beats[index + 1 : index + 4]]
         centred = np.array([shapes[len(shapes) // 2] for shapes in others])
         nearest.append(_unlikeness(_shifted_shapes(leads, beats[index], rate_hz), centred).min())
-    least = _LEAST_LIMIT if len(leads) > 3 else _LEAST_LIMIT_OF_FEW
+    least = _LEAST_LIMIT if len(leads) >= FEWEST_TO_AGREE else _LEAST_LIMIT_OF_FEW
     return float(np.clip(4 * np.median(nearest or [0]), least, _MOST_LIMIT))
 
 

@@ -9,13 +9,13 @@ from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.signals import Span
 from ecgi_core.signals.detection import find_beats, without_artefacts
 from ecgi_core.signals.filters import band_passed, block_means, stretch
-from ecgi_core.signals.grouping import group_beats
+from ecgi_core.signals.grouping import FEWEST_TO_AGREE, Grouping, group_beats
 from ecgi_core.signals.mains import find_mains, remove_hum
+from ecgi_core.signals.regrouping import EDGE_S, each_once, with_cut_beats, without_false_groups
 from ecgi_core.signals.waves import find_waves
 
 _COARSE_RATE_HZ = 250.0
 _COMPONENTS = 8
-_FEWEST_TO_AGREE = 4
 _SHAPE_BAND_HZ = (0.7, 40.0)
 _MOST_BEFORE_MS, _MOST_AFTER_MS = 380.0, 700.0
 _OUTLIER_FACTOR = 3.0
@@ -70,11 +70,7 @@ def survey(signals: Floats, rate_hz: float, usable: Mask, progress: Progress = S
     progress.report(0.2)
     beats = find_beats(leads, rate)
     shapes = band_passed(leads, *_SHAPE_BAND_HZ, rate)
-    grouping = group_beats(shapes, beats, rate, progress.part(0.4, 0.9))
-    # With more leads artefacts seldom pass for beats, and a lone interpolated ectopic must not be lost.
-    if len(leads) < _FEWEST_TO_AGREE:
-        rare = np.bincount(grouping.groups)[grouping.groups] <= 1 + len(beats) // 1000
-        grouping = grouping.of(np.isin(beats, without_artefacts(beats, rare)))
+    grouping = _grouped(shapes, beats, rate, progress.part(0.4, 0.9))
     # A coarse sample stands for the middle of the fine ones that it averages.
     times_ms = 1000 * (grouping.positions / rate + (1 / rate - 1 / rate_hz) / 2)
     at = np.round(grouping.positions).astype(int)
@@ -85,6 +81,18 @@ def survey(signals: Floats, rate_hz: float, usable: Mask, progress: Progress = S
     reach = round(0.06 * rate)
     amplitudes = np.array([stretch(shapes, beat - reach, beat + reach).std(axis=1) for beat in at])
     return Rhythm(times_ms, grouping.groups, groups, amplitudes, shapes, mains_hz)
+
+
+def _grouped(shapes: Floats, found: Indices, rate_hz: float, progress: Progress) -> Grouping:
+    cut = np.minimum(found, shapes.shape[1] - found) < EDGE_S * rate_hz
+    cut &= not cut.all()
+    beats = found[~cut]
+    grouping, dropped = without_false_groups(shapes, group_beats(shapes, beats, rate_hz, progress), rate_hz)
+    # With more leads artefacts seldom pass for beats, and a lone interpolated ectopic must not be lost.
+    if len(shapes) < FEWEST_TO_AGREE:
+        rare = np.bincount(grouping.groups)[grouping.groups] <= 1 + len(beats) // 1000
+        dropped |= ~np.isin(beats, without_artefacts(beats[~dropped], rare[~dropped]))
+    return each_once(with_cut_beats(shapes, grouping.of(~dropped), found[cut], rate_hz), rate_hz)
 
 
 def _main_components(leads: Floats, rate_hz: float) -> Floats:
