@@ -10,13 +10,15 @@ import wfdb
 from benchmarks.cases import DATA
 from ecgi_core.io.readers import read_recording
 from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.signals.beat import AS_FOUND
+from ecgi_core.model.signals import Preparation
+from ecgi_core.signals.beat import AS_FOUND, make_beat
 from ecgi_core.signals.cleaning import cleaned
 from ecgi_core.signals.listing import list_beats
 from ecgi_core.signals.vector import TWELVE_LEADS, vector_leads
 
 _BEAT_SYMBOLS = "NLRBAaJSVrFejnE/fQ?"
 _TOLERANCE_MS = 150
+_WIDE_MS = 120
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,32 @@ def boundary_errors(record: Path) -> Floats:
     )
     errors: Floats = ours[_nearest(np.array([beat.time_ms for beat in beats]), truth[:, 0])] - truth[:, 1:]
     return errors
+
+
+def wide_complex_errors(record: Path) -> Floats:
+    """Complexes that lead II's marks make wide × (as listed, in its group's average, alone).
+
+    Each is our duration less that between the marks, in ms.
+    """
+    recording, labels = read_recording(record).settled(), wfdb.rdann(str(record), "ii")
+    symbols, times_ms = "".join(labels.symbol), 1000 * labels.sample / recording.rate_hz
+    beats, errors = list_beats(recording).beats, []
+    for at in (at for at in range(len(symbols)) if symbols.startswith("(N)", at)):
+        onset_ms, peak_ms, end_ms = times_ms[at : at + 3]
+        if end_ms - onset_ms >= _WIDE_MS:
+            listed = min(beats, key=lambda beat: abs(beat.time_ms - peak_ms))
+            made = (
+                make_beat(recording, Preparation(beat_at_ms=peak_ms, single=one)) for one in (False, True)
+            )
+            ours_ms = [listed.qrs_off_ms - listed.qrs_on_ms, *(beat.waves.qrs.duration_ms for beat in made)]
+            errors.append(np.array(ours_ms) - (end_ms - onset_ms))
+    return np.reshape(errors, (-1, 3))
+
+
+def wide_complexes_right(errors_ms: Floats) -> Floats:
+    """The share in each column. More is allowed over than under: all leads together outlast any one."""
+    shares: Floats = ((errors_ms >= -15) & (errors_ms <= 45)).mean(axis=0)
+    return shares
 
 
 def kors_correlations() -> list[float]:

@@ -18,7 +18,9 @@ from ecgi_core.signals.mains import find_mains, remove_hum
 from ecgi_core.signals.rhythm import Rhythm, coarse_leads, survey
 from ecgi_core.signals.spikes import bridge_spikes, find_spikes, merged
 
-_SPIKE_LEADS, _SPIKE_BEATS = 24, 16
+_SPIKE_LEADS, _SPIKE_BEATS = 24, 64
+_LOWEST_RATE_HZ = 35.0
+"""Below this the bands in which beats are found do not exist."""
 _LEVEL_BEFORE_QRS_MS = 6.0
 _QRS_MARGIN_MS = 25.0
 
@@ -74,6 +76,8 @@ def cleaned(recording: Recording, preparation: Preparation, progress: Progress =
 
 
 def _clean(recording: Recording, preparation: Preparation, progress: Progress) -> Cleaned:
+    if recording.rate_hz < _LOWEST_RATE_HZ:
+        raise InputError(f"No beats can be found at {recording.rate_hz:g} Hz. Check the sampling rate.")
     progress.report(0, "Checking the leads")
     rate_hz, faults = recording.rate_hz, recorded_faults(recording)
     usable = usable_leads(recording, faults, preparation)

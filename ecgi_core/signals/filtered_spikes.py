@@ -22,6 +22,7 @@ _QRS_WITHIN_MS = 130.0
 _LEAST_MV, _LEAST_OF_BEAT = 0.02, 0.02
 _EDGE_SHARE = 0.12
 _FEWEST_FOR_PATTERN = 6
+_LOWEST_RATE_HZ = 100.0
 _JITTER_MS = 10.0
 _LEAST_LIKENESS = 0.3
 
@@ -38,23 +39,24 @@ class _Pulse:
     moved_before: float
     moved_across: float
     moved_after: float
+    steepness: float
+    """Its highest speed against that of what follows."""
     impurity: float
     """The share of its energy that one pattern over the leads leaves unexplained; 1 with too few to tell."""
 
     @property
     def is_spike(self) -> bool:
-        if self.over_before < 10 or self.moved_before > 0.25:
-            return False
-        # The electrode's polarisation can keep the leads from coming back.
-        leads_slow_qrs = self.over_after > 6 and self.moved_after > 2 and self.brevity > 2
-        # A Q wave runs on into an R wave that is sharper than itself.
-        ends_before_qrs = self.over_after > 1.2 and self.moved_after > 2.5 and self.moved_across < 0.8
-        # A wave travels and so changes its pattern, where a stimulus has one place.
-        is_no_wave = self.brevity > 4.5 or (self.brevity > 1.8 and self.impurity < 0.015)
-        return (
-            leads_slow_qrs
-            or (ends_before_qrs and self.brevity > 1.8)
-            or (is_no_wave and self.over_after > 3 and self.moved_before < 0.15 and self.moved_across < 1.2)
+        from_rest = self.moved_before < 0.25 and self.brevity > 1.7
+        stands_alone = self.over_after > 3 and self.moved_across < 1.2
+        return self.over_before > 10 and (
+            # No wave of the heart is so brief.
+            (stands_alone and self.brevity > 4.5 and (from_rest or self.moved_after > 2))
+            # A wave travels and so changes its pattern, where a stimulus has one place.
+            or (stands_alone and from_rest and self.moved_before < 0.15 and self.impurity < 0.015)
+            # A Q wave does not come back to rest, and runs on into an R wave that is sharper than itself.
+            or (from_rest and self.moved_across < 0.8 and self.over_after > 1 and self.moved_after > 2.5)
+            # The electrode's polarisation may keep the leads from coming back before the slow QRS.
+            or (from_rest and self.steepness > 1 and self.over_after > 6 and self.moved_after > 2)
         )
 
 
@@ -64,6 +66,8 @@ def _bends(smooth: Floats) -> Floats:
 
 def find_filtered_spikes(beat_mv: Floats, rate_hz: float) -> list[slice]:
     """The samples of each in channels × samples that hold about one beat."""
+    if rate_hz < _LOWEST_RATE_HZ:
+        return []
     step_ms = 1000 / rate_hz
     half, near, far = (max(1, round(ms / step_ms)) for ms in (_HALF_MS, *_BESIDE_MS))
     smooth = smoothed(beat_mv, _FINE_MS, step_ms)
@@ -87,21 +91,41 @@ def find_filtered_spikes(beat_mv: Floats, rate_hz: float) -> list[slice]:
             moved_before=rms(smooth[:, before.stop] - smooth[:, before.start]) / height,
             moved_across=rms(smooth[:, at + half] - smooth[:, at - half]) / height,
             moved_after=rms(following - following[:, :1]).max() / height,
+            steepness=rms(np.diff(smooth[:, at - half : at + half + 1])).max()
+            / max(rms(np.diff(following)).max(), 1e-12),
             impurity=1 - energies[0] / energies.sum() if len(lobe) >= _FEWEST_FOR_PATTERN else 1,
         )
         if pulse.is_spike:
-            spikes.append(_extent(bend, at, calm, step_ms))
+            # The ringing of a spike that dwarfs the QRS matters down to a smaller share of it.
+            share = _EDGE_SHARE * float(np.clip(pulse.moved_after / 2, 0.25, 1))
+            bent = _bent_part(bend, at, (2 * np.array(calm) / bend[at]).clip(share, 0.9), step_ms)
+            pattern = smooth[:, at - 1] - 2 * smooth[:, at] + smooth[:, at + 1]
+            course = pattern @ (smooth - smooth[:, before].mean(axis=1, keepdims=True))
+            spikes.append(_off_its_flanks(course, bent, share, half))
     return spikes
 
 
-def _extent(bend: Floats, at: int, calm: list[float], step_ms: float) -> slice:
+def _bent_part(bend: Floats, at: int, shares: Floats, step_ms: float) -> slice:
+    """`shares` are of the sharpest bend: what still counts, before and after."""
     reach = round(_FARTHEST_MS / step_ms)
     sides = bend[max(1, at - reach) : at + 1][::-1], bend[at : at + reach]
     before, after = (
-        int(np.flatnonzero(side >= np.clip(2 * level, _EDGE_SHARE * bend[at], 0.9 * bend[at]))[-1])
-        for side, level in zip(sides, calm, strict=True)
+        int(np.flatnonzero(side >= share * bend[at])[-1]) for side, share in zip(sides, shares, strict=True)
     )
     return slice(at - before, at + after + 1)
+
+
+def _off_its_flanks(course: Floats, bent: slice, share: float, reach: int) -> slice:
+    """An end at which the spike's pattern is still strong moves out to where it passes rest, if within reach.
+
+    A pulse's flank is nearly straight, and a bridge that ended on it would keep much of the pulse.
+    """
+    small = share * np.abs(course[bent]).max()
+    sides = course[max(0, bent.start - reach) : bent.start][::-1], course[bent.stop : bent.stop + reach]
+    before, after = (
+        int(np.argmax(side * np.sign(side[0]) <= small)) if abs(side[0]) > small else 0 for side in sides
+    )
+    return slice(bent.start - before, bent.stop + after)
 
 
 def in_each_beat(signals_mv: Floats, rate_hz: float, starts: Indices, average_mv: Floats) -> list[slice]:

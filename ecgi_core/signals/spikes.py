@@ -1,7 +1,5 @@
 """Pacing spikes: steps far steeper than anything just before or after them."""
 
-from itertools import pairwise
-
 import numpy as np
 from scipy.ndimage import binary_dilation, find_objects, label
 
@@ -15,7 +13,8 @@ _ABOVE_NOISE = 8.0
 _LEAST_STEP_MV = 0.03
 _LONGEST_HELD_MS = 30.0
 """A recorder may hold a spike's level until its amplifier recovers: 20 ms in LUDB."""
-_MOST_LEFT = 0.6
+_MOST_LEFT, _BACK = 0.6, 0.2
+"""Of a spike's height."""
 
 
 def find_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
@@ -46,9 +45,10 @@ def find_spikes(signals_mv: Floats, rate_hz: float) -> list[slice]:
     edges = [
         _trimmed(steps, run, float(calm[np.searchsorted(at, run.start)]))
         for run in runs
-        if run.stop - run.start <= 4 * reach + 2 and run.start > 0 and run.stop < len(steps)
+        if run.stop - run.start <= 4 * reach + 2 and run.start > 0 and run.stop + 1 < len(steps)
     ]
-    return _pulses(signals_mv, edges, round(_LONGEST_HELD_MS * rate_hz / 1000))
+    longest = max(4 * reach + 4, round(_LONGEST_HELD_MS * rate_hz / 1000))
+    return merged([pulse for edge in edges if (pulse := _pulse(signals_mv, edge, longest))])
 
 
 def _trimmed(steps: Floats, run: slice, calm: float) -> slice:
@@ -58,23 +58,15 @@ def _trimmed(steps: Floats, run: slice, calm: float) -> slice:
     return slice(run.start + int(steep[0]) + 1, run.start + max(int(steep[-1]), int(steep[0]) + 1) + 1)
 
 
-def _pulses(signals_mv: Floats, edges: list[slice], longest: int) -> list[slice]:
-    """Those after which the leads come back, at once or with the next edge. The rest are shifts of level."""
-
-    def comes_back(span: slice) -> bool:
-        away = rms(signals_mv[:, span.start : span.stop + 1] - signals_mv[:, [span.start - 1]])
-        return bool(away[-1] < _MOST_LEFT * away.max())
-
-    pulses: list[slice] = []
-    for edge, following in pairwise([*edges, None]):
-        if edge is None or (pulses and edge.start < pulses[-1].stop):
-            continue
-        if comes_back(edge):
-            pulses.append(edge)
-        elif following and following.stop - edge.start <= longest:
-            both = slice(edge.start, following.stop)
-            pulses += [both] * comes_back(both)
-    return pulses
+def _pulse(signals_mv: Floats, edge: slice, longest: int) -> slice | None:
+    """The edge if the leads come back with it, or else up to a fall as steep. None for a shift of level."""
+    away = rms(signals_mv[:, edge.start : edge.start + longest] - signals_mv[:, [edge.start - 1]])
+    width = edge.stop - edge.start
+    highest = away[: width + 1].max()
+    if away[width] < _MOST_LEFT * highest:
+        return edge
+    back = np.flatnonzero((away[2:] < _BACK * highest) & (away[:-2] > _MOST_LEFT * highest))
+    return slice(edge.start, edge.start + int(back[0]) + 3) if len(back) else None
 
 
 def merged(spikes: list[slice]) -> list[slice]:

@@ -78,9 +78,9 @@ def _around_stimulus(
     """The last sample at rest, and the QRS's first: after its spike, unless it was under way by then."""
     rest, risen = start, rms(leads[:, start:stop] - leads[:, [start]])
     for spike in spikes:
-        if start <= spike.stop < stop - _SHORTEST_QRS_MS / step_ms:
-            if risen[: max(1, spike.start - rest)].max() < _UNDER_WAY * risen.max():
-                start = spike.stop
+        inside = start <= spike.stop < stop - _SHORTEST_QRS_MS / step_ms
+        if inside and risen[max(0, spike.start - 1 - rest)] < _UNDER_WAY * risen.max():
+            start = spike.stop
     return min([rest, *(spike.start for spike in spikes if spike.start < rest <= spike.stop)]), start
 
 
