@@ -1,4 +1,4 @@
-"""Prints the tables of docs/validation.md: `python benchmarks/accuracy.py`. It takes some ten minutes."""
+"""Prints the tables of docs/validation.md: `python benchmarks/accuracy.py`. It takes some twenty minutes."""
 
 import math
 import sys
@@ -10,7 +10,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from benchmarks import papers, scans, trust
+from benchmarks import chest_tables, papers, scans, trust
 from benchmarks.cases import DATA, dipole_scores, potential_scores
 from benchmarks.labelled_beats import (
     boundary_errors,
@@ -18,11 +18,12 @@ from benchmarks.labelled_beats import (
     frank_error_uv,
     kors_correlations,
     records,
+    wide_complex_errors,
+    wide_complexes_right,
 )
 from benchmarks.spheres import sphere_error
 from benchmarks.tables import print_table
-from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
-from ecgi_core.inverse.origin_region import Tolerances
+from ecgi_core.inverse.problem import ESTIMATED, IMAGED, Tolerances
 from ecgi_core.model.threads import spare_the_cores
 from ecgi_core.simulate.sites import PAPER_SITES
 from ecgi_core.study.methods import METHODS
@@ -93,11 +94,6 @@ def print_confidence() -> None:
             f"{named} of 24 pairs named; {len(flagged)} leads flagged with no swap",
         ]
     )
-    errors_mm, false_lines = trust.block_trials(40)
-    near, far, missed = (int(each.sum()) for each in (errors_mm <= 15, errors_mm > 15, np.isnan(errors_mm)))
-    found = f"{near} drawn within 15 mm, {far} farther off, {missed} missed"
-    rows.append(["A 30 ms block on the front wall", "40 simulated beats", found])
-    rows.append(["The same beats without it", "40 simulated beats", f"{false_lines} with a line drawn"])
     print_table(["Test", "Data", "Result"], rows)
 
 
@@ -193,6 +189,19 @@ def print_signal_tables() -> None:
             for name, column in zip(("QRS onset", "QRS end", "T end"), errors.T, strict=True)
         ],
     )
+    wide = np.vstack([wide_complex_errors(record) for record in records("wide-qrs")])
+    print_table(
+        [f"{len(wide)} wide complexes", "Right", "Median difference (ms)"],
+        [
+            [name, f"{right:.0%}", f"{median:+.0f}"]
+            for name, right, median in zip(
+                ("As listed", "In the group's average", "Alone"),
+                wide_complexes_right(wide),
+                np.median(wide, axis=0),
+                strict=True,
+            )
+        ],
+    )
     print_table(
         ["X, Y, Z", "Against those recorded"],
         [
@@ -209,6 +218,7 @@ if __name__ == "__main__":
     if not DATA.is_dir():
         raise SystemExit(f"The tables need the real data in {DATA}.")
     spare_the_cores()
+    chest_tables.print_all()
     print_real_cases()
     print_confidence()
     print_worsening()

@@ -12,7 +12,15 @@ from scipy.optimize import least_squares
 import ecgi_core
 from benchmarks.fine import fine_study
 from benchmarks.tables import ratio_row
-from benchmarks.timing import best_seconds, command_seconds, forget_everything, from_nothing, peak_bytes
+from benchmarks.timing import (
+    DENSE_SOLVE,
+    best_seconds,
+    command_seconds,
+    dense_solve_seconds,
+    forget_everything,
+    from_nothing,
+    peak_bytes,
+)
 from ecgi_core import Study
 from ecgi_core.anatomy.shapes import solid_centre, subdivided
 from ecgi_core.forward.dipole import DipoleModel
@@ -122,7 +130,7 @@ def _dense_rows(study: Study) -> Iterator[list[str]]:
 
 
 def solver_rows() -> Iterator[list[str]]:
-    study, random = fine_study(), np.random.default_rng(0)
+    study = fine_study()
     torso, heart, repeats = study.problem.torso, study.problem.heart, _again(study)
     assembly = from_nothing(lambda: layer_matrices(torso, torso.vertices_mm))
     yield ratio_row(
@@ -133,8 +141,7 @@ def solver_rows() -> Iterator[list[str]]:
         "0.1",
     )
 
-    matrix, sides = random.normal(size=(2850, 2850)), random.normal(size=(2850, 1330))
-    solve, against = best_seconds(lambda: np.linalg.solve(matrix, sides)), "One `solve`, 2,850 × 1,330"
+    solve, against = dense_solve_seconds(), DENSE_SOLVE
     yield ratio_row(
         "The transfer matrix from nothing",
         against,

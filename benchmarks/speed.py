@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md: `python benchmarks/speed.py [solvers] [window] [signals] [scans]`.
+"""Prints the table of docs/performance.md: `python benchmarks/speed.py [PART ...]`.
 
 It needs the `benchmarks` extra, the real data and, for the window, a display.
 """
@@ -14,11 +14,18 @@ from benchmarks.scan_speed import scan_rows
 from benchmarks.signal_speed import signal_rows
 from benchmarks.solver_speed import solver_rows
 from benchmarks.tables import print_table
+from benchmarks.wave_speed import wave_rows
 from benchmarks.window_speed import window_rows
 from ecgi_core.model.threads import spare_the_cores
 from ecgi_viewer.application import has_display, make_application
 
-PARTS = {"solvers": solver_rows, "window": window_rows, "signals": signal_rows, "scans": scan_rows}
+PARTS = {
+    "wave": wave_rows,
+    "solvers": solver_rows,
+    "window": window_rows,
+    "signals": signal_rows,
+    "scans": scan_rows,
+}
 
 if __name__ == "__main__":
     names = sys.argv[1:] or list(PARTS)

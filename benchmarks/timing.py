@@ -6,7 +6,11 @@ import time
 import tracemalloc
 from collections.abc import Callable, Sequence
 
+import numpy as np
+
 from ecgi_core.model.memo import Memo
+
+DENSE_SOLVE = "One `solve`, 2,850 × 1,330"
 
 
 def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
@@ -16,6 +20,12 @@ def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
         work()
         times.append(time.perf_counter() - start)
     return min(times)
+
+
+def dense_solve_seconds() -> float:
+    random = np.random.default_rng(0)
+    matrix, sides = random.normal(size=(2850, 2850)), random.normal(size=(2850, 1330))
+    return best_seconds(lambda: np.linalg.solve(matrix, sides))
 
 
 def in_turns(works: Sequence[Callable[[], object]], repeats: int) -> list[float]:

@@ -1,50 +1,38 @@
 """How often the confidence tells the truth, and how the error grows as the inputs worsen."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from benchmarks.cases import beats_of, surface_result
 from ecgi_core import InputError, Study
 from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso
 from ecgi_core.anatomy.locate import contains, distances_to, nearest_on, spread_out
-from ecgi_core.inverse.confidence import ESTIMATED, IMAGED
-from ecgi_core.inverse.origin_region import Tolerances
+from ecgi_core.inverse.problem import ESTIMATED, IMAGED, Tolerances
 from ecgi_core.model.anatomy import HAND, MESH, Anatomy
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.results import SurfaceResult
 from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Surface
-from ecgi_core.simulate.beats import FRONT_WALL, Chest, Template, block_across
-from ecgi_core.simulate.rhythms import AVERAGED_NOISE_MV, recorded
-from ecgi_core.study.examples import study_of
+from ecgi_core.simulate.beats import Chest, Template
+from ecgi_core.simulate.rhythms import AVERAGED_NOISE_MV
 from ecgi_core.study.preparing import prepared
 
 _ONSET_MS, _DURATION_MS = 30.0, 260
 
 
-def random_beats(count: int, seed: int, *, with_block: bool = False) -> Iterator[list[Template]]:
-    """From anywhere on the ventricles; each alone, or with the same beat across a line of block."""
-    chest, random = Chest.wearing(), np.random.default_rng(seed)
-    while count:
-        site = unit_vectors(random.normal(size=3))
-        wall = unit_vectors(FRONT_WALL + random.uniform(0, 1.5) * np.array([0, -1, 0]))
-        try:
-            blocks = [None, block_across(site, wall)] if with_block else [None]
-            beats = [chest.focal(site, block, _ONSET_MS, _DURATION_MS) for block in blocks]
-        except InputError:
-            continue
-        count -= 1
-        yield beats
-
-
 @cache
 def _beats(count: int) -> list[Template]:
-    return [beat for (beat,) in random_beats(count, seed=1)]
+    """From anywhere on the outer wall."""
+    chest, random, beats = Chest.wearing(), np.random.default_rng(1), list[Template]()
+    while len(beats) < count:
+        with suppress(InputError):
+            beats.append(chest.focal(unit_vectors(random.normal(size=3)), None, _ONSET_MS, _DURATION_MS))
+    return beats
 
 
 @dataclass(frozen=True)
@@ -120,37 +108,6 @@ def paced_coverage() -> tuple[int, float]:
         radii.append(result.confidence.origin_radius_mm)
         held += bool(np.linalg.norm(result.origin_mm - truth["pacing_mm"]) <= radii[-1])
     return held, float(np.median(radii))
-
-
-def drawn_block_mm(study: Study) -> Floats:
-    confidence = surface_result(study, confident=True).confidence
-    assert confidence is not None
-    assert confidence.block_mm is not None
-    return confidence.block_mm
-
-
-def block_error_mm(drawn_mm: Floats, true_mm: Floats) -> float:
-    """The mean distance of what is drawn from the true line; NaN if nothing is."""
-    return (
-        float(np.mean(KDTree(true_mm.reshape(-1, 3)).query(drawn_mm.mean(axis=1))[0]))
-        if len(drawn_mm)
-        else np.nan
-    )
-
-
-def block_trials(count: int) -> tuple[Floats, int]:
-    """The error of each beat's line; and how many of the same beats get a line without the block."""
-    random, errors, false_lines = np.random.default_rng(3), [], 0
-    for beats in random_beats(count, seed=5, with_block=True):
-        noise = random.normal(0, AVERAGED_NOISE_MV, beats[0].leads_mv.shape)
-        free, blocked = (
-            drawn_block_mm(study_of(recorded(Chest.wearing(), beat.leads_mv + noise, beat.truth), ""))
-            for beat in beats
-        )
-        assert beats[1].truth.block_mm is not None
-        errors.append(block_error_mm(blocked, beats[1].truth.block_mm))
-        false_lines += len(free) > 0
-    return np.array(errors), false_lines
 
 
 def with_swapped(study: Study, first: int, second: int) -> Study:

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 import threading
+from functools import reduce
 
 import pytest
 
@@ -72,7 +73,7 @@ def example():
 
 @pytest.fixture(scope="session")
 def solved_example(example):
-    return ecgi_core.reconstruct(ecgi_core.reconstruct(example), "dipole")
+    return reduce(ecgi_core.reconstruct, ["potentials", "dipole", "activation"], example)
 
 
 @pytest.fixture(scope="session")

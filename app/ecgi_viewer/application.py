@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from ecgi_core import EcgiError, InputError
 from ecgi_core.model.threads import spare_the_cores
-from ecgi_core.study.examples import DEFAULT_SCENARIO
+from ecgi_core.study.examples import FIRST_EXAMPLE
 from ecgi_viewer.document.jobs import as_product_error
 
 _PREFERRED_SIZE = (1600, 960)
@@ -73,7 +73,7 @@ def run(words: Sequence[str]) -> int:
     window.resize(min(_PREFERRED_SIZE[0], room.width()), min(_PREFERRED_SIZE[1], room.height()))
     window.show()
     if list(words) == ["--example"]:
-        window.files.open_example(DEFAULT_SCENARIO)
+        window.files.open_example(FIRST_EXAMPLE)
     elif words:
         window.files.open_paths([Path(word) for word in words])
     window.files.offer_recovery()

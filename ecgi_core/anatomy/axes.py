@@ -9,7 +9,7 @@ from ecgi_core.model.surface import Surface
 
 # In a chest the apex points left, forward and down, and the left ventricle lies left and behind.
 USUAL_TO_APEX = unit_vectors(np.array([0.66, -0.54, -0.52]))
-_USUAL_TO_LATERAL = unit_vectors(np.array([0.7, 0.7, 0.1]))
+USUAL_TO_LATERAL = unit_vectors(np.array([0.7, 0.7, 0.1]))
 _TAPER_WEIGHT = 1.0
 _USUAL_WEIGHT = 0.5
 
@@ -17,7 +17,7 @@ _USUAL_WEIGHT = 0.5
 def axes_toward(centre_mm: Floats, to_apex: Floats, *, estimated: bool) -> HeartAxes:
     """Axes with the left ventricle on its usual side of the given long axis."""
     to_apex = unit_vectors(to_apex)
-    lateral = unit_vectors(_USUAL_TO_LATERAL - (_USUAL_TO_LATERAL @ to_apex) * to_apex)
+    lateral = unit_vectors(USUAL_TO_LATERAL - (USUAL_TO_LATERAL @ to_apex) * to_apex)
     return HeartAxes(centre_mm, to_apex, lateral, estimated)
 
 

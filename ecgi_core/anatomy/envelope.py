@@ -5,8 +5,9 @@ from functools import cache
 import numpy as np
 
 from ecgi_core.anatomy.operators import smoothed
+from ecgi_core.anatomy.rays import last_exits
 from ecgi_core.anatomy.remesh import remeshed
-from ecgi_core.anatomy.shapes import sphere
+from ecgi_core.anatomy.shapes import convex_hull, solid_centre, sphere
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.scan import Volume
@@ -54,6 +55,12 @@ def last_inside_mm(mask: Volume, centre_mm: Floats) -> Floats:
 
 def envelope(centre_mm: Floats, radii_mm: Floats, vertex_count: int = VERTEX_COUNT) -> Surface:
     return remeshed(Mesh(centre_mm + radii_mm[:, None] * directions(), _globe().triangles), vertex_count)
+
+
+def hull_envelope(mesh: Mesh) -> Surface:
+    hull = convex_hull(mesh.vertices_mm)
+    centre = solid_centre(hull)
+    return envelope(centre, last_exits(hull, centre, directions())[3])
 
 
 def envelope_of(mask: Volume) -> Surface:

@@ -1,7 +1,4 @@
-"""A typical adult's torso and ventricles, as smooth solids. The origin is mid-chest, at the heart's level.
-
-Each solid is a field that is negative inside and roughly the distance in mm to its surface.
-"""
+"""A typical adult's torso and ventricles, as smooth solids. The origin is mid-chest, at the heart's level."""
 
 from functools import cache
 
@@ -11,7 +8,8 @@ from scipy.interpolate import PchipInterpolator
 from ecgi_core.anatomy.axes import USUAL_TO_APEX, axes_toward
 from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.remesh import surface_of_solid
-from ecgi_core.model.arrays import Floats, row_dots
+from ecgi_core.anatomy.solids import ellipsoid, intersection, limb, union
+from ecgi_core.model.arrays import Floats
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.surface import Surface
@@ -36,32 +34,6 @@ _TRUNK = PchipInterpolator(
     ],
 )
 
-Point = tuple[float, float, float]
-
-
-def _ellipsoid(points: Floats, centre: Point, radii: Point) -> Floats:
-    scaled: Floats = np.linalg.norm((points - centre) / radii, axis=1)
-    return (scaled - 1) * min(radii)
-
-
-def _limb(points: Floats, start: Point, end: Point, start_radius: float, end_radius: float) -> Floats:
-    axis = np.subtract(end, start)
-    along = np.clip((points - start) @ axis / (axis @ axis), 0, 1)
-    offsets = points - start - along[:, None] * axis
-    distance: Floats = (
-        np.sqrt(row_dots(offsets, offsets)) - start_radius - along * (end_radius - start_radius)
-    )
-    return distance
-
-
-def _union(first: Floats, second: Floats, fillet_mm: float) -> Floats:
-    blended: Floats = -fillet_mm * np.logaddexp(-first / fillet_mm, -second / fillet_mm)
-    return blended
-
-
-def _intersection(first: Floats, second: Floats, fillet_mm: float) -> Floats:
-    return -_union(-first, -second, fillet_mm)
-
 
 def torso_field(points_mm: Floats) -> Floats:
     mirrored = np.column_stack([np.abs(points_mm[:, 0]), points_mm[:, 1:]])
@@ -70,12 +42,12 @@ def torso_field(points_mm: Floats) -> Floats:
     back = back - 9 * np.exp(-((x / 28) ** 2))  # the furrow of the spine
     half_depth = (back - front) / 2
     section = ((x / half_width) ** 2.5 + np.abs((y - (front + back) / 2) / half_depth) ** 2.5) ** 0.4
-    body = _intersection((section - 1) * half_depth, z - 200, 8)
-    body = _union(body, _ellipsoid(mirrored, (76, -66, 52), (74, 42, 60)), 5)  # pectorals
-    body = _union(body, _limb(mirrored, (0, 28, 170), (0, 16, 280), 56, 52), 7)  # neck
-    body = _union(body, _limb(mirrored, (40, 42, 178), (165, 22, 140), 26, 34), 7)  # shoulders
-    arm = _intersection(_limb(mirrored, (172, 18, 122), (250, 18, 30), 49, 42), 0.62 * x - 0.78 * z - 84, 4)
-    return _intersection(_union(body, arm, 5), np.maximum(z - 240, -240 - z), 5)
+    body = intersection((section - 1) * half_depth, z - 200, 8)
+    body = union(body, ellipsoid(mirrored, (76, -66, 52), (74, 42, 60)), 5)  # pectorals
+    body = union(body, limb(mirrored, (0, 28, 170), (0, 16, 280), 56, 52), 7)  # neck
+    body = union(body, limb(mirrored, (40, 42, 178), (165, 22, 140), 26, 34), 7)  # shoulders
+    arm = intersection(limb(mirrored, (172, 18, 122), (250, 18, 30), 49, 42), 0.62 * x - 0.78 * z - 84, 4)
+    return intersection(union(body, arm, 5), np.maximum(z - 240, -240 - z), 5)
 
 
 def _in_heart_frame(points_mm: Floats) -> Floats:
@@ -84,28 +56,28 @@ def _in_heart_frame(points_mm: Floats) -> Floats:
 
 
 def _left_ventricle(local: Floats) -> Floats:
-    return _ellipsoid(local, (13, 0, -17), (37, 38, 77))
+    return ellipsoid(local, (13, 0, -17), (37, 38, 77))
 
 
 def _right_ventricle(local: Floats) -> Floats:
     leaning = local - np.outer(np.maximum(local[:, 2] + 20, 0), (0.24, 0, 0))
-    body = _ellipsoid(leaning, (-24, 0, -21), (34, 37, 67))
-    return _union(body, _limb(local, (-24, 16, -8), (-13, 39, -43), 18, 14), 3)  # the outflow tract
+    body = ellipsoid(leaning, (-24, 0, -21), (34, 37, 67))
+    return union(body, limb(local, (-24, 16, -8), (-13, 39, -43), 18, 14), 3)  # the outflow tract
 
 
 def heart_field(points_mm: Floats) -> Floats:
     """The epicardium of both ventricles, closed at the valve plane, above which the outflow tract rises."""
     local = _in_heart_frame(points_mm)
-    both = _union(_left_ventricle(local), _right_ventricle(local), 1.2)
+    both = union(_left_ventricle(local), _right_ventricle(local), 1.2)
     outflow = 14 * np.exp(-((local[:, 0] + 14) ** 2 + (local[:, 1] - 38) ** 2) / 17**2)
-    return _intersection(both, VALVE_PLANE_MM - outflow - local[:, 2], 4)
+    return intersection(both, VALVE_PLANE_MM - outflow - local[:, 2], 4)
 
 
 def muscle_field(points_mm: Floats) -> Floats:
     """The heart less its two cavities: a 10 mm left ventricle and septum, and a 5 mm right ventricle."""
     local = _in_heart_frame(points_mm)
     left = _left_ventricle(local)
-    left_cavity = _ellipsoid(local, (13, 0, -17), (27, 28, 68))
+    left_cavity = ellipsoid(local, (13, 0, -17), (27, 28, 68))
     right_cavity = np.maximum(_right_ventricle(local) + 5, -left)
     return np.maximum(heart_field(points_mm), -np.minimum(left_cavity, right_cavity))
 

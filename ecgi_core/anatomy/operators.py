@@ -37,6 +37,16 @@ def smoothed(mesh: Mesh, values: Floats, length_mm: float) -> Floats:
     return _diffusion(mesh, length_mm).solve((mesh.vertex_areas_mm2 * values.T).T)
 
 
+def neighbourly(mesh: Mesh, values: Floats, rounds: int) -> Floats:
+    """Each vertex's value averaged with its neighbours', so many times. For meshes too rough for
+    `smoothed`.
+    """
+    first, second = np.vstack([mesh.edges, mesh.edges[:, ::-1]]).T
+    for _ in range(rounds):
+        values = (values + np.bincount(first, values[second])) / (1 + np.bincount(first))
+    return values
+
+
 @lru_cache(maxsize=4)
 def _diffusion(mesh: Mesh, length_mm: float) -> "SuperLU[np.float64]":
     return splu(

@@ -6,9 +6,10 @@ Both matrices reach every torso vertex, so a change of electrodes needs no new s
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import lu_factor, lu_solve
 
 from ecgi_core.forward.integrals import layer_matrices
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model.arrays import Floats, Indices
 from ecgi_core.model.memo import Memo
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.surface import Surface
@@ -32,6 +33,7 @@ class BoundarySystem:
 
 _matrices: Memo[Floats] = Memo(4)
 _systems: Memo[BoundarySystem] = Memo(1)
+_factors: Memo[tuple[Floats, Indices]] = Memo(2)
 
 
 def transfer_matrix(torso: Surface, heart: Surface, progress: Progress = SILENT) -> Floats:
@@ -43,9 +45,14 @@ def boundary_response(torso: Surface, skin_rows: Floats, progress: Progress = SI
     """Rows × torso vertices: what `skin_rows` read on the insulated torso, per unit of the potential
     that sources inside would give at its vertices in an unbounded medium. Known up to a constant.
     """
-    # The system ignores a constant potential; adding the mean to every equation pins it down.
-    deflated = _torso_system(torso, progress.part(0, 0.8)) + 1 / len(torso.vertices_mm)
-    return np.linalg.solve(deflated.T, skin_rows.T).T
+
+    def factorise() -> tuple[Floats, Indices]:
+        # The system ignores a constant potential; adding the mean to every equation pins it down.
+        deflated = _torso_system(torso, progress.part(0, 0.8)) + 1 / len(torso.vertices_mm)
+        return lu_factor(deflated.T.astype(np.float64), overwrite_a=True, check_finite=False)
+
+    response: Floats = lu_solve(_factors.get(torso.digest, factorise), skin_rows.T, check_finite=False).T
+    return response
 
 
 def _torso_system(torso: Surface, progress: Progress) -> Floats:

@@ -1,22 +1,26 @@
 """How far a surface result can be trusted, in numbers and in warnings."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.lead_check import LeadCheck, check_leads
-from ecgi_core.inverse.origin_region import Region, Tolerances, region_of, repeated_origins
+from ecgi_core.inverse.origin_region import Region, region_of, repeated_origins
 from ecgi_core.inverse.potentials import slow_part
-from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.problem import Problem, Tolerances
 from ecgi_core.model.errors import listed
 from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POORLY_SEEN_MM, Confidence, SurfaceResult
+from ecgi_core.model.results import Confidence, SurfaceResult
 
-IMAGED, ESTIMATED = Tolerances(electrode_mm=5, heart_mm=3), Tolerances(electrode_mm=8, heart_mm=12)
 _SHARED_ERROR = 0.12
 """Of the blur at the origin: what a solve with no error in its inputs would still miss by."""
-_POOR_PREDICTION = 0.3
+_POOR_PREDICTION, _WORST_PREDICTION = 0.3, 0.7
+# A uniform torso predicts a tank's leads to within 4 %, and a chest's to 7 % at best. In the simulated chests
+# about this share of the breakthroughs are found far from the true one, and no repeat of the solve shows
+# which.
+_TANK_AND_CHEST_ERRORS, _ASTRAY_IN_A_CHEST = (0.04, 0.07), 0.4
 
 
 def assess(
@@ -25,25 +29,28 @@ def assess(
     names: Sequence[str],
     tolerances: Tolerances,
     progress: Progress = SILENT,
-) -> Confidence:
+) -> SurfaceResult:
+    """The result with its confidence, and without its breakthrough if the leads contradict each other."""
     aperture, heart = aperture_of(problem, progress=progress.part(0, 0.3)), problem.heart
     check = check_leads(
         aperture, slow_part(problem.despiked_mv[:, problem.frames(result.searched)], problem.time_ms)
     )
     blur_mm, warnings = aperture.blur_mm, list(_lead_warnings(check, names))
     region = Region(np.zeros(len(blur_mm)), np.nan, np.zeros((0, 3)), ())
+    error = float(np.sqrt((check.errors**2).mean()))
+    if error > _WORST_PREDICTION and not result.no_origin_because:
+        result = result.without_origin(
+            f"Each lead is predicted from the others with an error of {error:.0%}."
+        )
     if np.isfinite(result.origin_mm).all():
         there_mm = float(blur_mm[np.linalg.norm(heart.vertices_mm - result.origin_mm, axis=1).argmin()])
         origins = repeated_origins(
             problem, aperture, result.searched, tolerances, progress.part(0.3, 1, "Measuring the confidence")
         )
-        region = region_of(heart, result.origin_mm, origins, _SHARED_ERROR * there_mm)
-        if region.rival_shares:
-            warnings.append("The origin is in doubt between separate places, which are all marked.")
-        if there_mm > POORLY_SEEN_MM:
-            warnings.append("The origin lies where these electrodes see the heart poorly.")
+        astray = float(np.interp(error, _TANK_AND_CHEST_ERRORS, (0, _ASTRAY_IN_A_CHEST)))
+        region = region_of(heart, result.origin_mm, origins, _SHARED_ERROR * there_mm, astray)
     suspects = tuple(names[lead] for lead in (*np.ravel(check.swapped).astype(int), *check.misplaced))
-    return Confidence(
+    confidence = Confidence(
         region.density,
         region.radius_mm,
         region.rivals_mm,
@@ -53,6 +60,7 @@ def assess(
         suspects,
         tuple(warnings),
     )
+    return replace(result, confidence=confidence)
 
 
 def _lead_warnings(check: LeadCheck, names: Sequence[str]) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Where the origin may really be, from solves repeated under the errors that occur."""
+"""Where the breakthrough may really be, from solves repeated under the errors that occur."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ from ecgi_core.anatomy.operators import vertex_gradient_operator
 from ecgi_core.forward.transfer import boundary_system, transfer_matrix
 from ecgi_core.inverse.aperture import Aperture
 from ecgi_core.inverse.potentials import slow_part, thinned
-from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.problem import Problem, Tolerances
 from ecgi_core.maps.timing import activation_times, earliest_middle
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT, Progress
@@ -22,14 +22,8 @@ LEVEL = 0.95
 _SOLVES, _FRAMES = 48, 30
 _WEIGHT_FACTOR = 2.0
 _LEAST_RIVAL_SHARE = 0.1
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """Standard deviations along each axis."""
-
-    electrode_mm: float
-    heart_mm: float
+_ASTRAY_REACH = 0.29
+"""As a standard deviation, in widths of the heart: some 35 mm."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,13 +87,20 @@ def repeated_origins(
     return nearest_on(problem.heart, np.reshape(origins, (-1, 3))).positions_mm
 
 
-def region_of(heart: Surface, origin_mm: Floats, others_mm: Floats, blur_mm: float) -> Region:
-    """Each solve's origin is spread by `blur_mm`, for the error that all of them share."""
+def region_of(
+    heart: Surface, origin_mm: Floats, others_mm: Floats, blur_mm: float, astray: float = 0.0
+) -> Region:
+    """Each solve's origin is spread by `blur_mm`, for the error that all of them share. The share `astray` is
+    spread over that side of the heart.
+    """
     areas, vertices = heart.vertex_areas_mm2, heart.vertices_mm
     origins = np.vstack([others_mm, np.tile(origin_mm, (_SOLVES // 4, 1))])
     bumps = np.exp(-squared_distances(vertices, origins) / (2 * max(blur_mm**2, areas.mean() / 4)))
     density = (bumps / (areas @ bumps + 1e-300)).mean(axis=1)
-    shares, distances = density * areas, np.linalg.norm(vertices - origin_mm, axis=1)
+    distances = np.linalg.norm(vertices - origin_mm, axis=1)
+    anywhere = np.exp(-((distances / (_ASTRAY_REACH * distances.max())) ** 2) / 2)
+    density += astray * (anywhere / (areas @ anywhere) - density)
+    shares = density * areas
     likeliest, nearest = np.argsort(-density), np.argsort(distances)
     density /= np.interp(LEVEL, np.cumsum(shares[likeliest]), density[likeliest])
 

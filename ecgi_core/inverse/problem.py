@@ -18,6 +18,17 @@ _FEWEST_FRAMES = 3
 _BASELINE_MS = 12.0
 
 
+@dataclass(frozen=True)
+class Tolerances:
+    """How far off the geometry may be, as standard deviations along each axis."""
+
+    electrode_mm: float
+    heart_mm: float
+
+
+IMAGED, ESTIMATED = Tolerances(electrode_mm=5, heart_mm=3), Tolerances(electrode_mm=8, heart_mm=12)
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The usable leads of one beat, each with its place on the torso."""

@@ -2,22 +2,27 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import lru_cache
 
+from ecgi_core.anatomy.shapes import convex_hull
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
-from ecgi_core.maps.timing import activation_times, origin_of, recovery_times
+from ecgi_core.maps.timing import activation_times, breakthrough_of, recovery_times
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.memo import Memo
 from ecgi_core.model.results import SurfaceResult, explained_share
 from ecgi_core.model.settings import Settings, TikhonovSettings
-from ecgi_core.model.signals import Span
+from ecgi_core.model.signals import NARROW_QRS_MS, Span
+from ecgi_core.model.surface import Surface
 from ecgi_core.signals.spikes import without_spikes
 
 _FEW_LEADS = 32
-_POOR_FIT = 0.9
+_POOR_FIT, _LEAST_FIT = 0.9, 0.6
 _LEAST_SIGNAL_MV, _LEAST_SIGNAL_TO_NOISE = 0.03, 8.0
 _LEAST_QRS_SHARE = 0.7
-_NARROW_QRS_MS = 120.0
+_ADULT_HULL_ML = 500.0
+"""Of the ventricles. What counts as narrow falls with the root of a smaller heart's volume: 60 ms in a dog.
+"""
 _MOST_AT_ONSET = 0.2
 _decompositions: Memo[Tikhonov] = Memo(6)
 
@@ -75,8 +80,8 @@ def surface_result(
     fit = explained_share(
         problem.despiked_mv[:, frames][:, tuning], without_spikes(fitted_mv, spikes)[:, tuning]
     )
-    origin = origin_of(problem.heart, times_ms[0])
-    return SurfaceResult(
+    origin = breakthrough_of(problem.heart, times_ms[0])
+    result = SurfaceResult(
         time_ms,
         quantity,
         values,
@@ -87,6 +92,26 @@ def surface_result(
         fit,
         _warnings(problem, searched, fit),
     )
+    because = why_no_breakthrough(problem, searched, fit)
+    return result.without_origin(because) if because else result
+
+
+def why_no_breakthrough(problem: Problem, searched: Span, fit: float = 1.0) -> str:
+    """Empty if one may be stated."""
+    if fit < _LEAST_FIT:
+        return f"The maps explain only {max(fit, 0):.0%} of the leads."
+    qrs, size = problem.waves.qrs, min(1.0, _hull_ml(problem.heart) / _ADULT_HULL_ML)
+    if searched.overlaps(qrs) and qrs.duration_ms < NARROW_QRS_MS * size**0.5 and not problem.waves.is_paced:
+        return (
+            "The QRS is narrow, so the beat is conducted or starts deep in the heart. It breaks through in "
+            "several places, and these isochrones are unreliable."
+        )
+    return ""
+
+
+@lru_cache(maxsize=2)
+def _hull_ml(heart: Surface) -> float:
+    return convex_hull(heart.vertices_mm).volume_ml
 
 
 def _begins_within_qrs(problem: Problem) -> bool:
@@ -102,12 +127,12 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
     if covered_ms < _LEAST_QRS_SHARE * qrs.duration_ms:
         warnings.append(
             f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
-            "origin are not those of the ventricles' whole activation."
+            "breakthrough are not those of the ventricles' whole activation."
         )
     if _begins_within_qrs(problem):
         warnings.append(
-            "The recording seems to begin within the QRS, or to have offsets. The origin may then not be "
-            "where the beat began."
+            "The recording seems to begin within the QRS, or to have offsets. The breakthrough may then "
+            "not be the beat's first."
         )
     if (count := len(problem.signals_mv)) < _FEW_LEADS:
         warnings.append(f"With only {count} electrodes the maps show little more than a dipole would.")
@@ -122,10 +147,5 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
         warnings.append(
             f"The maps explain only {fit:.0%} of the measured leads. Check the electrodes' names and "
             "positions, and look for bad leads."
-        )
-    if problem.waves.qrs.duration_ms < _NARROW_QRS_MS:
-        warnings.append(
-            "The QRS is narrow. Unless this beat is paced or ectopic, its isochrones and origin "
-            "are unreliable."
         )
     return tuple(warnings)

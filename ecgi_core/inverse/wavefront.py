@@ -14,6 +14,13 @@ _WIDTH_SHARE = 0.04
 """Of the span searched."""
 # Blurring draws activation times toward their mean, so they are tried spread out again by these factors.
 _STRETCHES = (1.0, 1.25, 1.5, 1.8)
+_GAINS = (0.08, 0.14)
+"""By how much it cuts the squared error of left-out leads: too little to be used, and enough to be used in
+full.
+
+On a cage around the heart, where no front is sharp, it gains under 0.09 and harms the map. On paced
+epicardium it gains 0.13 to 0.27.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +56,7 @@ def fit_wavefront(
     """`precision` is the inverse of the leads' covariance under the regularisation.
 
     The spread and the size are the likeliest. The size is then cut to what best predicts each lead from all
-    the others, so a wavefront that predicts nothing is not used.
+    the others, and a wavefront that hardly improves that prediction is not used.
     """
     middle, width_ms = float(np.nanmean(activation_ms)), _WIDTH_SHARE * searched.duration_ms
     offsets, weighed = np.nan_to_num(activation_ms - middle), precision @ leads_mv
@@ -67,4 +74,9 @@ def fit_wavefront(
     left_out = seen / np.diag(precision)[:, None] ** 2
     likeliest = match / float((unit * seen).sum() + 1e-30)
     predicting = float((left_out * weighed).sum() / ((left_out * seen).sum() + 1e-30))
-    return Wavefront(middle + stretch * offsets, width_ms, max(0.0, min(likeliest, predicting)))
+    amplitude_mv = max(0.0, min(likeliest, predicting))
+    without, with_it = (
+        ((each / np.diag(precision)[:, None]) ** 2).sum() for each in (weighed, weighed - amplitude_mv * seen)
+    )
+    earned = float(np.interp(1 - with_it / (without + 1e-30), _GAINS, (0, 1)))
+    return Wavefront(middle + stretch * offsets, width_ms, earned * amplitude_mv)

@@ -15,6 +15,7 @@ _VERTEX_MAPS = (
     "activation_edited",
     "origin_region",
     "blur_mm",
+    "heart_walls",
 )
 _VERTEX_SIGNALS = {"potentials_mv": "potential_mv", "source_density": "source_density"}
 Arrays = Mapping[str, NDArray[Any]]
@@ -47,7 +48,9 @@ def _write_vtp(file: BinaryIO, arrays: Arrays) -> None:
         data = pyvista.lines_from_points(track) if len(track) > 1 else pyvista.PolyData(track)
         at_points = ["time_ms", "dipole_position_mm", "dipole_moment_ma_mm", "dipole_fit"]
     for name, array in rest.items():
-        if array.size:
+        if array.dtype.kind == "U":
+            data.field_data[name] = [str(array)]
+        elif array.size:
             columns = array.reshape(len(array), -1) if array.ndim > 2 else np.atleast_1d(array)
             (data.point_data if name in at_points else data.field_data)[name] = columns * 1
     data.set_active_scalars(at_points[0])
@@ -65,16 +68,12 @@ def _write_csv(file: BinaryIO, arrays: Arrays) -> None:
         names = ["time_ms", *(f"potential_mv_at_{x:g}_{y:g}_{z:g}_mm" for x, y, z in arrays["points_mm"])]
         columns = [arrays["time_ms"], arrays["point_potentials_mv"].T]
     elif "activation_ms" in arrays:
-        maps, signal = (
-            [key for key in _VERTEX_MAPS if key in arrays],
-            next(iter(_VERTEX_SIGNALS.keys() & arrays)),
-        )
+        maps, vertices = [key for key in _VERTEX_MAPS if key in arrays], arrays["heart_vertices_mm"]
         names = ["vertex", "x_mm", "y_mm", "z_mm", *maps]
-        names += [f"{_VERTEX_SIGNALS[signal]}_at_{time:g}_ms" for time in arrays["time_ms"]]
-        columns = [
-            np.arange(len(arrays[signal])),
-            *(arrays[key] for key in ("heart_vertices_mm", *maps, signal)),
-        ]
+        columns = [np.arange(len(vertices)), vertices, *(arrays[key] for key in maps)]
+        for signal in _VERTEX_SIGNALS.keys() & arrays:
+            names += [f"{_VERTEX_SIGNALS[signal]}_at_{time:g}_ms" for time in arrays["time_ms"]]
+            columns.append(arrays[signal])
     else:
         plane = [key for key in ["midplane_displacement_mm"] if key in arrays]
         names = [

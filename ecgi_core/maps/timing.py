@@ -1,4 +1,6 @@
-"""Activation and recovery times from unipolar electrograms, and the origin of a beat."""
+"""Activation and recovery times from unipolar electrograms, and where a beat breaks through the outer
+wall.
+"""
 
 from collections.abc import Mapping
 from functools import lru_cache
@@ -6,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
+from ecgi_core.anatomy.cavities import on_outer_wall
 from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.operators import smoothed
 from ecgi_core.model.arrays import Floats
@@ -90,8 +93,8 @@ def through_marks(heart: Surface, activation_ms: Floats, marks_ms: Mapping[int, 
     return bent
 
 
-def origin_of(heart: Surface, activation_ms: Floats) -> Floats:
-    """The middle of the earliest patch, as a point on the surface; NaN if no time was measured."""
+def breakthrough_of(heart: Surface, activation_ms: Floats) -> Floats:
+    """The middle of the outer wall's earliest patch, as a point on it; NaN if no time was measured."""
     if np.isnan(activation_ms).all():
         return np.full(3, np.nan)
     origin: Floats = nearest_on(heart, earliest_middle(heart, activation_ms)[None]).positions_mm[0]
@@ -99,6 +102,8 @@ def origin_of(heart: Surface, activation_ms: Floats) -> Floats:
 
 
 def earliest_middle(heart: Surface, activation_ms: Floats) -> Floats:
+    on_outer_ms = np.where(on_outer_wall(heart), activation_ms, np.nan)
+    activation_ms = activation_ms if np.isnan(on_outer_ms).all() else on_outer_ms
     lead_ms = np.nan_to_num(np.nanmin(activation_ms) + _ORIGIN_WITHIN_MS - activation_ms).clip(min=0)
     is_early, patch = lead_ms > 0, np.arange(len(lead_ms)) == lead_ms.argmax()
     links = heart.edges[is_early[heart.edges[:, 0]] & is_early[heart.edges[:, 1]]]

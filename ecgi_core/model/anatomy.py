@@ -58,6 +58,8 @@ class Anatomy:
     """2 × 3: the middle of the valve plane, and the apex."""
     markers_mm: Floats = field(default_factory=lambda: np.zeros((0, 3)))
     """Metal on the skin, as candidates for electrodes."""
+    muscle: Surface | None = None
+    """A mesh with cavities that is too fine for the surface methods, which are given its hull."""
 
     def __post_init__(self) -> None:
         freeze(self, "markers_mm", (None, 3))

@@ -1,10 +1,11 @@
 """What the inverse methods give."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import expit
 
+from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.arrays import Floats, freeze, unit_vectors
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.signals import Span
@@ -77,7 +78,7 @@ class Confidence:
     suspects: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     block_mm: Floats | None = None
-    """Segments × 2 × 3, at which the wavefront stalls; None where that was not looked for."""
+    """Segments × 2 × 3. Only in studies saved by the first release, and no longer drawn: most were false."""
 
     def __post_init__(self) -> None:
         freeze(self, "origin_density", (None,))
@@ -106,6 +107,7 @@ class SurfaceResult:
     recovery_ms: Floats
     """Like `activation_ms`, one a vertex, NaN where it cannot be measured."""
     origin_mm: Floats
+    """Where the wave breaks through the outer wall, which need not be where it began. NaN if withheld."""
     searched: Span
     """Where activation was looked for, and the weight and the fit were measured."""
     fit: float
@@ -119,6 +121,7 @@ class SurfaceResult:
     action: ActionPotentials | None = None
     confidence: Confidence | None = None
     """Comes after the maps."""
+    no_origin_because: str = ""
 
     def __post_init__(self) -> None:
         if self.quantity not in UNITS:
@@ -129,6 +132,9 @@ class SurfaceResult:
         for name in ("activation_ms", "recovery_ms"):
             freeze(self, name, (len(self.values),))
         freeze(self, "origin_mm", (3,))
+
+    def without_origin(self, because: str) -> "SurfaceResult":
+        return replace(self, origin_mm=np.full(3, np.nan), no_origin_because=because)
 
     @property
     def unit(self) -> str:
@@ -199,7 +205,7 @@ def explained_share(measured: Floats, fitted: Floats) -> float:
     return float(1 - ((measured - fitted) ** 2).sum() / max((measured**2).sum(), 1e-30))
 
 
-Result = SurfaceResult | DipoleTrack | Midplane
+Result = ActivationResult | SurfaceResult | DipoleTrack | Midplane
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,9 @@ from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.names import repeated_names
 from ecgi_core.model.patient import Patient
 
+NARROW_QRS_MS = 120.0
+_PACED_WITHIN_MS = 60.0
+
 
 @dataclass(frozen=True)
 class Span:
@@ -56,6 +59,11 @@ class Waves:
     p_peak_ms: float | None = None
     qrs_peak_ms: float | None = None
     t_peak_ms: float | None = None
+
+    @property
+    def is_paced(self) -> bool:
+        """Whether a spike starts the QRS. One before the P wave paces the atria alone."""
+        return any(abs(self.qrs.start_ms - spike.stop_ms) < _PACED_WITHIN_MS for spike in self.spikes)
 
     def named(self) -> dict[str, Span]:
         """The waves that were found, in order of time."""

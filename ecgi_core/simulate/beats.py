@@ -61,9 +61,9 @@ def _truth(origin_mm: Floats, activation_ms: Floats, recovery_ms: Floats) -> Tru
     return Truth("", origin_mm, activation, recovery_ms=recovery)
 
 
-def block_across(site: Floats, wall: Floats = FRONT_WALL) -> Block:
-    """In that wall, and across the way of a wavefront from that site."""
-    middle = epicardial_site(wall)
+def block_across(site: Floats) -> Block:
+    """In the front wall, and across the way of a wavefront from that site."""
+    middle = epicardial_site(FRONT_WALL)
     normal = unit_vectors(
         nearest_on(generated_heart(), middle[None]).mixing @ generated_heart().vertex_normals
     )[0]
@@ -130,8 +130,17 @@ class Chest:
         onset_ms: float = QRS_ONSET_MS,
         duration_ms: int = DURATION_MS,
     ) -> Template:
-        """Paced or ectopic, from the epicardium."""
-        ventricles, origin, heart = generated_ventricles(), epicardial_site(site), generated_heart()
+        """Paced or ectopic, from the epicardium in that direction."""
+        return self.focal_at(epicardial_site(site), block, onset_ms, duration_ms)
+
+    def focal_at(
+        self,
+        origin: Floats,
+        block: Block | None = None,
+        onset_ms: float = QRS_ONSET_MS,
+        duration_ms: int = DURATION_MS,
+    ) -> Template:
+        ventricles, heart = generated_ventricles(), generated_heart()
         activation = onset_ms + ventricles.spread_from(origin, block)
         to_apex = (ventricles.cells_mm - HEART_AXES.centre_mm) @ HEART_AXES.to_apex
         recovery = usual_recovery_ms(activation) - _APEX_GRADIENT_MS_MM * to_apex

@@ -12,6 +12,7 @@ from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Surface
 from ecgi_core.simulate.beats import QRS_ONSET_MS, RATE_HZ, Chest, Template
 from ecgi_core.simulate.recorder import Interference, add_interference, exhaled, in_sequence, spoil_leads
+from ecgi_core.simulate.sites import SEPTAL_SITE_MM
 
 STIMULUS_MS = 60.0
 BAD_LEADS = {"flat": 29, "noisy": 52, "clipped": 98}
@@ -48,6 +49,13 @@ def paced_beat(chest: Chest, site: Floats) -> Simulation:
         :, None
     ]
     return recorded(chest, signals, beat.truth)
+
+
+def septal_beat(chest: Chest) -> Simulation:
+    """One prepared beat, from a focus that no map of the outer wall can show."""
+    beat = chest.focal_at(SEPTAL_SITE_MM, onset_ms=STIMULUS_MS, duration_ms=_PACED_BEAT_MS)
+    noise = np.random.default_rng(0).normal(0, AVERAGED_NOISE_MV, beat.leads_mv.shape)
+    return recorded(chest, beat.leads_mv + noise, beat.truth)
 
 
 def mixed_rhythm(duration_s: float, ectopic_every: int = _ECTOPIC_EVERY) -> list[tuple[float, bool]]:

@@ -28,6 +28,8 @@ PAPER_SITES = {
     "posterobasal": (130, 180),
 }
 """Zhikhareva's types 1 to 4."""
+SEPTAL_SITE_MM = HEART_AXES.centre_mm + np.array([-21, 6, -2]) @ HEART_AXES.basis
+"""On the right side of the septum, halfway to the apex."""
 SITES = (*WALL_SITES, *PAPER_SITES)
 
 

@@ -59,6 +59,7 @@ def with_heart(
         whole_heart=heart if whole else None,
         ventricles_only=False,
         long_axis_mm=None,
+        muscle=None,
     )
     # On another heart the signals are still simulated, but their true sites mean nothing.
     truth = study.truth and Truth(study.truth.scenario, np.full(3, np.nan), np.zeros(0))
@@ -77,7 +78,12 @@ def with_heart(
 def without_heart(study: Study) -> Study:
     """One will be located when the study is next prepared."""
     anatomy = replace(
-        study.anatomy, heart_from=USUAL, whole_heart=None, ventricles_only=False, long_axis_mm=None
+        study.anatomy,
+        heart_from=USUAL,
+        whole_heart=None,
+        ventricles_only=False,
+        long_axis_mm=None,
+        muscle=None,
     )
     sources = {role: source for role, source in study.sources.items() if role != "heart"}
     return replace(study, heart=None, axes=None, anatomy=anatomy, sources=sources, results={})
@@ -190,6 +196,8 @@ def _rebuilt(
 
 def with_outline(study: Study, sculpted: Mesh) -> Study:
     """After a drag or a brush stroke: evenly meshed again, and held under the skin."""
+    if study.anatomy.muscle:
+        raise InputError("A heart with inner walls can be moved and turned here, but not reshaped.")
     even: Mesh = evened(sculpted)
     even = kept_inside(even, study.torso) if study.torso else even
     return _rebuilt(study, Surface(even.vertices_mm, even.triangles), long_axis_mm(study))
@@ -224,8 +232,12 @@ def with_heart_moved(study: Study, matrix: Floats, shift_mm: Floats) -> Study:
     points = moved(outline, outline.vertices_mm, matrix, shift_mm)
     if study.torso and not contains(study.torso, points).all():
         raise InputError("The heart would reach through the skin there, so it was left as it was.")
-    by_hand = (
-        replace(study, anatomy=replace(anatomy, heart_from=HAND)) if anatomy.heart_is_estimated else study
+    if muscle := anatomy.muscle:
+        anatomy = replace(
+            anatomy, muscle=Surface(moved(outline, muscle.vertices_mm, matrix, shift_mm), muscle.triangles)
+        )
+    by_hand = replace(
+        study, anatomy=replace(anatomy, heart_from=HAND) if anatomy.heart_is_estimated else anatomy
     )
     long_axis = moved(outline, long_axis_mm(study), matrix, shift_mm)
     return _rebuilt(

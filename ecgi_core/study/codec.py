@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ecgi_core.model.activation import ActivationResult, Origin
 from ecgi_core.model.anatomy import Anatomy, Tape
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
@@ -30,7 +31,8 @@ from ecgi_core.model.results import (
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
 from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
-from ecgi_core.model.surface import Surface
+from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model.ventricles import Ventricles
 from ecgi_core.study.study import Source, Study
 
 _TYPES: dict[str, type[Any]] = {
@@ -50,6 +52,10 @@ _TYPES: dict[str, type[Any]] = {
     "potential-settings": PotentialSettings,
     "confidence": Confidence,
     "surface-result": SurfaceResult,
+    "mesh": Mesh,
+    "ventricles": Ventricles,
+    "origin": Origin,
+    "activation-result": ActivationResult,
     "l-curve": LCurve,
     "action-potentials": ActionPotentials,
     "midplane": Midplane,

@@ -15,7 +15,13 @@ from ecgi_core.model.results import DOUBLE_LAYER
 from ecgi_core.model.signals import Preparation
 from ecgi_core.simulate.automaton import automaton_beat
 from ecgi_core.simulate.beats import Chest, block_across
-from ecgi_core.simulate.rhythms import Simulation, ectopic_recording, paced_beat, steady_recording
+from ecgi_core.simulate.rhythms import (
+    Simulation,
+    ectopic_recording,
+    paced_beat,
+    septal_beat,
+    steady_recording,
+)
 from ecgi_core.simulate.sites import direction_of
 from ecgi_core.study.checking import checked
 from ecgi_core.study.preparing import prepared
@@ -47,6 +53,11 @@ def _ischaemia(site: Floats, size_mm: float, progress: Progress) -> Simulation:
 
 
 SCENARIOS = {
+    "septal": Scenario(
+        "Septal focus",
+        "One ectopic beat from between the ventricles",
+        _on_vest(lambda chest, _: septal_beat(chest)),
+    ),
     "paced": Scenario("Paced beat", "One clean beat on 128 electrodes", _on_vest(paced_beat), "lv-anterior"),
     "sinus": Scenario(
         "Sinus rhythm",
@@ -83,7 +94,7 @@ SCENARIOS = {
         (10, 50),
     ),
 }
-DEFAULT_SCENARIO = "paced"
+DEFAULT_SCENARIO, FIRST_EXAMPLE = "paced", "septal"
 
 
 def study_of(simulation: Simulation, title: str, progress: Progress = SILENT) -> Study:

@@ -1,6 +1,7 @@
 """A method's result as named arrays, and as files for other programs."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 
 from ecgi_core.io.array_files import WRITERS
 from ecgi_core.io.atomic import replacing
+from ecgi_core.maps.sites import chamber_times_ms
+from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.results import POTENTIAL, DipoleTrack, Midplane, SurfaceResult
 from ecgi_core.study.inputs import FilePath
@@ -28,6 +31,7 @@ def _surface_arrays(result: SurfaceResult) -> Arrays:
         "activation_ms": result.activation_ms,
         "recovery_ms": result.recovery_ms,
         "origin_mm": result.origin_mm,
+        "origin_withheld_because": np.array(result.no_origin_because),
         "fit": np.array(result.fit),
     }
     if confidence := result.confidence:
@@ -38,8 +42,9 @@ def _surface_arrays(result: SurfaceResult) -> Arrays:
             "blur_mm": confidence.blur_mm,
             "lead_errors": confidence.lead_errors,
         }
-        if confidence.block_mm is not None:
-            arrays["block_segments_mm"] = confidence.block_mm
+        arrays["block_segments_mm"] = (
+            np.zeros((0, 2, 3)) if confidence.block_mm is None else confidence.block_mm
+        )
     if action := result.action:
         arrays |= {
             "apd90_ms": action.apd90_ms,
@@ -48,6 +53,33 @@ def _surface_arrays(result: SurfaceResult) -> Arrays:
             "repolarisation_slope_per_ms": np.array(action.slope_per_ms),
         }
     return arrays
+
+
+def _activation_arrays(result: ActivationResult) -> Arrays:
+    """What is withheld is NaN, or empty text."""
+    ventricles, origins = result.ventricles, result.origins
+    left_ms, right_ms = chamber_times_ms(ventricles, result.activation_ms)
+    arrays = {
+        "heart_vertices_mm": ventricles.mesh.vertices_mm,
+        "heart_triangles": ventricles.mesh.triangles,
+        "heart_walls": ventricles.walls,
+        "ventricles_modelled": ventricles.is_model,
+        "activation_ms": result.activation_ms,
+        "lv_activation_ms": left_ms,
+        "rv_activation_ms": right_ms,
+        "time_ms": result.time_ms,
+        "fitted_mv": result.fitted_mv,
+        "fit": result.fit,
+        "explanation": result.explanation,
+        "origin_chamber": result.first_chamber,
+        "origin_withheld_because": result.no_origin_because,
+        "origin_region": origins[0].density >= 1 if origins else np.zeros(len(ventricles.walls), dtype=bool),
+    }
+    for prefix, origin in zip_longest(("origin", "second_origin"), origins):
+        arrays[f"{prefix}_mm"] = origin.position_mm if origin else np.full(3, np.nan)
+        arrays[f"{prefix}_radius_mm"] = origin.radius_mm if origin else np.nan
+        arrays[f"{prefix}_name"] = origin.name if origin else ""
+    return {name: np.asarray(value) for name, value in arrays.items()}
 
 
 def _dipole_arrays(track: DipoleTrack) -> Arrays:
@@ -91,17 +123,21 @@ def result_arrays(study: Study, method: str | None = None, *, points_mm: Points 
         arrays["activation_edited"] = np.isin(
             np.arange(len(result.values)), list(marked_times(study, method))
         )
+    elif isinstance(result, ActivationResult):
+        arrays = _activation_arrays(result)
     else:
         arrays = _dipole_arrays(result) if isinstance(result, DipoleTrack) else _midplane_arrays(result)
     if len(points_mm):
         points = np.array(points_mm, dtype=np.float64)
         arrays |= {"points_mm": points, "point_potentials_mv": point_potentials(study, result, points)}
-    return arrays | {
-        "heart_vertices_mm": study.heart.vertices_mm,
-        "heart_triangles": study.heart.triangles,
-        "simulated": np.array(study.is_simulated),
-        "anatomy_estimated": np.array(study.anatomy.is_estimated),
-    }
+    return (
+        {"heart_vertices_mm": study.heart.vertices_mm, "heart_triangles": study.heart.triangles}
+        | arrays
+        | {
+            "simulated": np.array(study.is_simulated),
+            "anatomy_estimated": np.array(study.anatomy.is_estimated),
+        }
+    )
 
 
 def export_result(study: Study, path: FilePath, method: str | None = None, *, points_mm: Points = ()) -> None:

@@ -12,6 +12,7 @@ from ecgi_core.io.archives import DAMAGE, open_archive
 from ecgi_core.io.atomic import replacing
 from ecgi_core.io.numpy_files import read_member
 from ecgi_core.io.readers import naming
+from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.limits import INDEX_BYTES, VERTICES, VOXELS, LimitError, check_signals
 from ecgi_core.model.results import SurfaceResult
@@ -98,12 +99,19 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
     study: Study = decode(data, Study, load)
     if study.recording:
         check_signals(*study.recording.signals_mv.shape)
-    VERTICES.check(max((len(mesh.vertices_mm) for mesh in (study.torso, study.heart) if mesh), default=0))
+    VERTICES.check(
+        max(
+            (len(mesh.vertices_mm) for mesh in (study.torso, study.heart, study.anatomy.muscle) if mesh),
+            default=0,
+        )
+    )
     if (study.heart is None) != (study.axes is None) or (
         study.results and not (study.beat and study.torso and study.heart)
     ):
         raise ValueError("an input is missing")
     for result in study.results.values():
+        if isinstance(result, ActivationResult) and len(result.fitted_mv) != len(study.leads[0]):
+            raise ValueError("a result does not fit the leads")
         if isinstance(result, SurfaceResult) and study.heart:
             rows = {
                 len(result.values),

@@ -7,10 +7,11 @@ import numpy as np
 from ecgi_core.anatomy.locate import MeshPoints, nearest_on
 from ecgi_core.inverse.aperture import Aperture
 from ecgi_core.inverse.potentials import solve_potentials
-from ecgi_core.inverse.surface import searched_span
-from ecgi_core.maps.timing import activation_times, origin_of
+from ecgi_core.inverse.surface import searched_span, why_no_breakthrough
+from ecgi_core.maps.timing import activation_times, breakthrough_of
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.results import explained_share
 from ecgi_core.model.settings import PotentialSettings
 from ecgi_core.study.methods import settings_of
 from ecgi_core.study.study import DEFAULT_METHOD, Study
@@ -19,7 +20,7 @@ from ecgi_core.study.study import DEFAULT_METHOD, Study
 @dataclass(frozen=True, eq=False)
 class Isochrones:
     activation_ms: Floats
-    origin_mm: Floats
+    breakthrough_mm: Floats | None
     blur_mm: Floats
 
 
@@ -64,8 +65,14 @@ class LiveMap:
             triangles[moved], weights[moved] = sites.triangles, sites.weights
         mixing = MeshPoints(problem.torso, triangles, weights).mixing
         apertures = {each: Aperture.of(problem.torso, problem.heart, mixing, each) for each in {order, 1}}
-        potentials = solve_potentials(problem, apertures[order], self._settings, self._frames).potentials_mv
+        solution = solve_potentials(problem, apertures[order], self._settings, self._frames)
         activation = activation_times(
-            problem.heart, potentials, problem.time_ms[self._frames], self._searched
+            problem.heart, solution.potentials_mv, problem.time_ms[self._frames], self._searched
         )
-        return Isochrones(activation, origin_of(problem.heart, activation), apertures[1].blur_mm)
+        fit = explained_share(problem.centred_mv[:, self._frames], solution.fitted_mv)
+        is_withheld = why_no_breakthrough(problem, self._searched, fit)
+        return Isochrones(
+            activation,
+            None if is_withheld else breakthrough_of(problem.heart, activation),
+            apertures[1].blur_mm,
+        )

@@ -6,16 +6,15 @@ from functools import partial
 from typing import Any
 
 from ecgi_core.inverse.action_potential import fit_action_potentials
-from ecgi_core.inverse.confidence import ESTIMATED, IMAGED, assess
+from ecgi_core.inverse.activation.method import fit_activation
+from ecgi_core.inverse.confidence import assess
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.layers import map_layer
 from ecgi_core.inverse.mfs import map_by_mfs
 from ecgi_core.inverse.midplane import frank_channels, frank_midplane, mapped_midplane
-from ecgi_core.inverse.origin_region import Tolerances
 from ecgi_core.inverse.potentials import map_potentials
-from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.problem import ESTIMATED, IMAGED, Problem, Tolerances
 from ecgi_core.inverse.seidel import map_by_seidel
-from ecgi_core.maps.block import block_lines, searched_for_block
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result, SurfaceResult
@@ -23,7 +22,8 @@ from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettin
 from ecgi_core.model.signals import Span
 from ecgi_core.signals.vector import lead_system
 from ecgi_core.study.preparing import prepared
-from ecgi_core.study.study import DEFAULT_METHOD, ROLES, Study
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, ROLES, Study
+from ecgi_core.study.ventricles import muscle_in
 
 Runner = Callable[[Study, Any, Progress], Result]
 
@@ -58,11 +58,23 @@ def _midplane(study: Study, settings: Settings, progress: Progress) -> Midplane:
     return mapped_midplane(study.problem, study.lead_names, settings.window, progress)
 
 
+def _activation(study: Study, settings: Settings, progress: Progress) -> Result:
+    progress.report(0, "Finding the ventricles' walls")
+    return fit_activation(study.problem, muscle_in(study), settings, tolerances_of(study), progress)
+
+
 _LAYER_DEFAULTS = TikhonovSettings(order=0, rule="discrepancy")
 METHODS = {
+    ACTIVATION: Method(
+        "Activation wave",
+        "A wave through both ventricles, fitted to the QRS: finds the origin on any wall",
+        Settings(),
+        _activation,
+        maps_surface=False,
+    ),
     DEFAULT_METHOD: Method(
         "Heart-surface potentials",
-        "Boundary elements with Tikhonov regularisation: the most accurate on measured data",
+        "Boundary elements with Tikhonov regularisation: electrograms on the outer wall",
         PotentialSettings(),
         _on_problem(map_potentials),
     ),
@@ -112,10 +124,14 @@ def method_named(name: str) -> Method:
 
 
 def shown_method(study: Study) -> str:
-    """The reader's choice; or else the potentials, unless the study allows only the midplane."""
+    """The reader's choice; or else the activation wave, unless the study allows only the midplane or the
+    reader has worked on the potentials.
+    """
     if study.notes.method in METHODS:
         return str(study.notes.method)
-    return "midplane" if is_frank_record(study) else DEFAULT_METHOD
+    if is_frank_record(study):
+        return "midplane"
+    return DEFAULT_METHOD if study.notes.marks or DEFAULT_METHOD in study.settings else ACTIVATION
 
 
 def settings_of(study: Study, method: str) -> Settings:
@@ -179,19 +195,8 @@ def assessed(study: Study, method: str, progress: Progress = SILENT) -> Study:
     result = study.results.get(method)
     if not isinstance(result, SurfaceResult) or result.confidence:
         return study
-    tolerances = tolerances_of(study)
-    confidence = assess(study.problem, result, study.lead_names, tolerances, progress)
-    # The test for block was set on the default method's maps of known geometry, and holds for no others.
-    if (
-        method == DEFAULT_METHOD
-        and tolerances == IMAGED
-        and study.heart
-        and study.axes
-        and replace(settings_of(study, method), window=None) == PotentialSettings()
-    ):
-        searched = searched_for_block(study.heart, study.axes, confidence.blur_mm)
-        confidence = replace(confidence, block_mm=block_lines(study.heart, result, searched))
-    return replace(study, results={**study.results, method: replace(result, confidence=confidence)})
+    result = assess(study.problem, result, study.lead_names, tolerances_of(study), progress)
+    return replace(study, results={**study.results, method: result})
 
 
 def reconstruct(
@@ -233,6 +238,9 @@ def reconstruct(
     study = solved(replace(study, results=others), method, progress.part(0, 0.75))
     study = assessed(study, method, progress.part(0.75, 1))
     progress.report(1.0)
-    # The dipole has its own pane beside the other methods.
-    is_shown = method == shown_method(study) or (method == "dipole" and others)
+    # The dipole has its own pane beside the other methods, and the potentials beside the wave.
+    shown = shown_method(study)
+    is_shown = (
+        method == shown or (method == "dipole" and others) or (method, shown) == (DEFAULT_METHOD, ACTIVATION)
+    )
     return study if is_shown else replace(study, notes=replace(study.notes, method=method))

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.forward.interior import lie_between
-from ecgi_core.maps.timing import origin_of, through_marks
+from ecgi_core.maps.timing import breakthrough_of, through_marks
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.errors import InputError, listed
 from ecgi_core.model.names import name_key
@@ -88,7 +88,9 @@ def corrected_result(study: Study, method: str) -> Result:
     if not (marks and study.heart and isinstance(result, SurfaceResult)):
         return result
     activation = through_marks(study.heart, result.activation_ms, marks)
-    origin, confidence = origin_of(study.heart, activation), result.confidence
+    if result.no_origin_because:
+        return replace(result, activation_ms=activation)
+    origin, confidence = breakthrough_of(study.heart, activation), result.confidence
     if confidence:
         # The region stays that of the automatic map, and the radius still holds it.
         confidence = replace(
@@ -140,7 +142,9 @@ def with_lateral_wall(study: Study, point_mm: Floats) -> Study:
     across = np.cross(np.cross(axes.to_apex, point_mm - axes.centre_mm), axes.to_apex)
     if np.linalg.norm(across) < _LEAST_OFF_AXIS_MM:
         raise InputError("That is on the long axis. Click the middle of the left ventricle's free wall.")
-    return replace(study, axes=replace(axes, to_lateral=unit_vectors(across), estimated=False))
+    return study.edited_to(
+        replace(study, axes=replace(axes, to_lateral=unit_vectors(across), estimated=False))
+    )
 
 
 def known_truth(study: Study) -> Truth | None:

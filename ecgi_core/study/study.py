@@ -10,6 +10,7 @@ from ecgi_core.anatomy.locate import nearest_remembered
 from ecgi_core.anatomy.unrolled import Chart, chart_of
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.anatomy import Anatomy
+from ecgi_core.model.arrays import digest_of
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
@@ -24,7 +25,7 @@ from ecgi_core.model.surface import Surface
 
 LAYOUT_NOTE = "The positions are the layout's, not measured."
 """Saved studies hold this note, and are recognised by it."""
-DEFAULT_METHOD = "potentials"
+DEFAULT_METHOD, ACTIVATION = "potentials", "activation"
 _USUAL_LEVEL = 0.54
 """Of the heart, as a share of a torso's height."""
 ROLES = {"ecg": "an ECG", "torso": "a torso", "electrodes": "electrode positions"}
@@ -144,7 +145,13 @@ class Study:
 
     def _inputs_of(self, method: str) -> tuple[object, ...]:
         inputs = (self.beat, self.torso, self.heart, self.electrodes)
-        return (*(None if value is None else value.digest for value in inputs), self.settings.get(method))
+        shared = (*(None if value is None else value.digest for value in inputs), self.settings.get(method))
+        if method != ACTIVATION or self.axes is None:
+            return shared
+        # These place a model's ventricles within the heart, and widen the origin's region.
+        anatomy = self.anatomy
+        muscle = anatomy.muscle and anatomy.muscle.digest
+        return *shared, digest_of(self.axes.basis, anatomy.long_axis_mm, muscle, anatomy.is_estimated)
 
     def with_results_of(self, other: "Study") -> "Study":
         """This study, with each of the other's results that was made from the same inputs and settings."""

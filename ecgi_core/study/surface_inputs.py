@@ -6,8 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from ecgi_core.anatomy.capping import capped
+from ecgi_core.anatomy.cavities import is_hollow
 from ecgi_core.anatomy.checks import check_size
-from ecgi_core.anatomy.envelope import envelope_of
+from ecgi_core.anatomy.envelope import envelope_of, hull_envelope
 from ecgi_core.anatomy.mend import mended
 from ecgi_core.anatomy.remesh import remeshed
 from ecgi_core.anatomy.shapes import solid_centre
@@ -53,13 +54,16 @@ def read_surface(role: str, path: Path, options: ReadOptions, heart: Mesh | None
 
 
 def workable_surface(role: str, mesh: Mesh) -> tuple[Surface, list[str]]:
-    """The mesh mended, checked and, if it is too dense to solve on, remeshed; with notes."""
+    """The mesh mended, checked and, if it is too dense to solve on, remeshed; with notes.
+
+    Remeshing would tear thin walls, so a heart with cavities stays as it is.
+    """
     check_size(role, mesh)
     mesh, notes = mended(mesh)
     mesh, caps = capped(mesh)
     notes += caps
     surface = Surface(mesh.vertices_mm, mesh.triangles)
-    if len(surface.vertices_mm) > MOST_VERTICES:
+    if len(surface.vertices_mm) > MOST_VERTICES and not (role == "heart" and is_hollow(surface)):
         surface = remeshed(surface, _REMESHED_VERTICES)
         notes.append(
             f"Remeshed from {len(mesh.vertices_mm):,} to {len(surface.vertices_mm):,} vertices for the solve."
@@ -69,7 +73,12 @@ def workable_surface(role: str, mesh: Mesh) -> tuple[Surface, list[str]]:
 
 def with_surface(study: Study, role: str, mesh: Mesh) -> tuple[Study, list[str]]:
     """Not yet checked against the study's other geometry. Also gives notes on what was mended."""
-    surface, notes = workable_surface(role, mesh)
+    (surface, notes), muscle = workable_surface(role, mesh), None
+    if (count := len(surface.vertices_mm)) > MOST_VERTICES:
+        surface, muscle = hull_envelope(surface), surface
+        notes.append(
+            f"Its {count:,} vertices are kept for the activation wave. The other methods use its hull."
+        )
     outlined = mesh if isinstance(mesh, Outlined) else None
     if (
         outlined
@@ -82,7 +91,8 @@ def with_surface(study: Study, role: str, mesh: Mesh) -> tuple[Study, list[str]]
         )
     origin = OUTLINE if outlined else MESH
     if role == "heart":
-        return with_heart(study, surface, origin, whole=outlined is not None), notes
+        study = with_heart(study, surface, origin, whole=outlined is not None)
+        return replace(study, anatomy=replace(study.anatomy, muscle=muscle)), notes
     anatomy = replace(
         study.anatomy, torso_from=origin, tape=None, unseen_skin=outlined.unseen if outlined else ()
     )

@@ -5,17 +5,19 @@ import pytest
 
 import ecgi_core
 from benchmarks.cases import surface_result
-from benchmarks.trust import block_error_mm, block_trials, drawn_block_mm, simulated_coverage
+from benchmarks.chests import shuffled
+from benchmarks.trust import simulated_coverage
 from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.lead_check import check_leads
 from ecgi_core.inverse.origin_region import region_of
+from ecgi_core.inverse.problem import Tolerances
 from ecgi_core.io.layout_files import layout_named
 from ecgi_core.model.anatomy import HAND
 from ecgi_core.model.results import POORLY_SEEN_MM
 from ecgi_core.study.electrode_edits import with_layout
-from ecgi_core.study.examples import SCENARIOS
 from ecgi_core.study.methods import tolerances_of
+from ecgi_core.study.reading import with_time_mark
 
 
 def test_the_region_holds_the_site_of_nearly_all_of_30_simulated_beats():
@@ -24,9 +26,12 @@ def test_the_region_holds_the_site_of_nearly_all_of_30_simulated_beats():
 
 @pytest.mark.thorough
 def test_the_region_holds_the_site_of_nearly_all_of_200_simulated_beats():
-    within_radius, within_region, radius_mm = simulated_coverage()
-    assert 0.9 <= within_radius <= 0.99
-    assert 0.9 <= within_region <= 0.99
+    """With a clinic's errors the region is as wide as real chests need; with exact geometry it is a
+    tank's.
+    """
+    assert min(simulated_coverage()[:2]) >= 0.9
+    within_radius, within_region, radius_mm = simulated_coverage(Tolerances(0, 0), 5)
+    assert min(within_radius, within_region) >= 0.9
     assert radius_mm < 20
 
 
@@ -97,17 +102,24 @@ def test_few_leads_and_a_low_signal_are_warned_of(example):
     assert "signal is low" in surface_result(faint).warnings[0]
 
 
-def test_a_line_of_block_is_drawn_and_none_without_it():
-    study = ecgi_core.simulate_study("block")
-    assert block_error_mm(drawn_block_mm(study), study.truth.block_mm) <= 15
-    assert not len(drawn_block_mm(ecgi_core.simulate_study("paced", site=SCENARIOS["block"].site)))
+def test_no_line_of_block_is_drawn(solved_example):
+    assert ecgi_core.result_arrays(solved_example, "potentials")["block_segments_mm"].shape == (0, 2, 3)
 
 
-@pytest.mark.thorough
-def test_most_lines_of_block_are_drawn_from_any_site_and_few_false_ones():
-    errors_mm, false_lines = block_trials(40)
-    assert (errors_mm <= 15).mean() >= 0.6
-    assert false_lines <= 2
+@pytest.mark.parametrize("method", ["potentials", "mfs", "seidel", "double-layer", "action-potential"])
+def test_no_surface_method_states_a_breakthrough_for_shuffled_electrodes(example, method):
+    found = ecgi_core.result_arrays(ecgi_core.reconstruct(shuffled(example, 0), method))
+    assert np.isnan([*found["origin_mm"], found["origin_radius_mm"]]).all()
+    assert not found["origin_region"].any()
+    assert "%" in str(found["origin_withheld_because"])
+
+
+def test_a_conducted_beat_has_no_breakthrough_even_with_a_time_set_by_hand():
+    study = ecgi_core.reconstruct(ecgi_core.simulate_study("sinus"))
+    found = ecgi_core.result_arrays(with_time_mark(study, "potentials", 0, study.beat.waves.qrs.start_ms))
+    assert np.isnan(found["origin_mm"]).all()
+    assert "QRS is narrow" in str(found["origin_withheld_because"])
+    assert np.isfinite(found["activation_ms"]).all()
 
 
 def test_a_recording_that_begins_in_mid_qrs_is_warned_of(example):
@@ -116,8 +128,7 @@ def test_a_recording_that_begins_in_mid_qrs_is_warned_of(example):
     assert any("begin within the QRS" in warning for warning in surface_result(study).warnings)
 
 
-def test_a_layouts_positions_are_doubted_more_and_show_no_block(example):
+def test_a_layouts_positions_are_doubted_more(example):
     study = ecgi_core.reconstruct(with_layout(example, layout_named("8x16")))
     assert study.warnings == ("The electrodes were placed from a layout, not measured.",)
     assert tolerances_of(study).electrode_mm > tolerances_of(example).electrode_mm
-    assert study.results["potentials"].confidence.block_mm is None

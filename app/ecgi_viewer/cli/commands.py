@@ -169,6 +169,8 @@ def reconstruct(arguments: Namespace) -> None:
     for warning in findings.warnings:
         say(f"warning: {warning}")
     say(f"Added “{arguments.method}” to {arguments.study}")
+    if findings.headline:
+        print(findings.headline)
     for label, value in findings.rows:
         print(f"{label}: {value}")
 

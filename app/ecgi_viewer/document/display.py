@@ -61,6 +61,11 @@ class Display(QObject):
         self.cameras[view] = camera
         self.cameras_changed.emit()
 
+    def place_camera(self, view: str, camera: Camera) -> None:
+        """This one alone, linked or not."""
+        self.cameras[view] = camera
+        self.cameras_changed.emit()
+
     def set_all_cameras(self, camera: Camera) -> None:
         self.cameras.update(dict.fromkeys(self.cameras, camera))
         self.cameras_changed.emit()

@@ -14,9 +14,13 @@ from ecgi_core.study.reading import with_notes, with_pin_toggled, with_time_mark
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document
+from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.catalogue import USUAL_VIEWS, VIEWS, MapView, compared_views
 from ecgi_viewer.panels.review import usual_views
 from ecgi_viewer.report.snapshot import Snapshot, at_bookmark, cameras_of, views_of
+
+_SAME_SIDE = 0.95
+"""The cosine of an angle too small to turn for."""
 
 
 class Reader(QObject):
@@ -25,6 +29,7 @@ class Reader(QObject):
         self._document, self._cursor, self._display = document, cursor, display
         self._usual: tuple[str, ...] = ()
         self._returning_to: tuple[Study, Bookmark] | None = None
+        self._homes: dict[str, Camera | None] = {}
         document.opened.connect(self._forget)
         document.changed.connect(self._follow_study)
 
@@ -40,12 +45,26 @@ class Reader(QObject):
         )
 
     def _forget(self) -> None:
-        self._usual, self._returning_to = (), None
+        self._usual, self._returning_to, self._homes = (), None, {}
         self._show(USUAL_VIEWS)
 
     def _show(self, views: Sequence[str]) -> None:
         self._document.wanted_views = tuple(views)
         self._display.show_views(views)
+        self._turn_home()
+
+    def _turn_home(self) -> None:
+        """A pane turns to face what it shows when that has changed, and is otherwise left as the user has
+        it.
+        """
+        if (review := self._document.review) is None:
+            return
+        for slot, view in self._display.views.items():
+            home, before = review.home_of(view), self._homes.get(slot)
+            if not (home and before and home.basis[2] @ before.basis[2] > _SAME_SIDE):
+                self._homes[slot] = home
+                if home:
+                    self._display.place_camera(slot, home)
 
     def _follow_study(self) -> None:
         document = self._document
@@ -55,11 +74,14 @@ class Reader(QObject):
         returning_to, self._returning_to = self._returning_to, None
         if returning_to and returning_to[0].notes is document.study.notes:
             bookmark = returning_to[1]
-            self._display.cameras.update(zip(SLOTS, cameras_of(bookmark), strict=False))
             self._show(views_of(bookmark))
+            for slot, camera in zip(SLOTS, cameras_of(bookmark), strict=False):
+                self._display.place_camera(slot, camera)
             self._cursor.move_to(bookmark.cursor_ms)
         elif before != self._usual:
             self._show(self._usual)
+        else:
+            self._turn_home()
 
     def choose_view(self, slot: str, view: str) -> None:
         """In a comparison, a map takes three panes: this, the other and their difference."""

@@ -62,7 +62,7 @@ def paint_flat_map(painter: QPainter, area: QRectF, picture: FlatMap, theme: The
     for strokes in picture.strokes:
         painter.setPen(pen(strokes.colour, (0.5 if is_small else 0.8) * strokes.width))
         painter.drawLines([QLineF(*ends) for ends in frame.of(strokes.segments_xy).reshape(-1, 4).tolist()])
-    painter.setPen(pen(INK, 1, 0.5, dashed=flat.half_width > 1))
+    painter.setPen(pen(INK, 1, 0.5, dashed=not flat.is_polar))
     for border in flat.borders:
         painter.drawPolyline(polygon(frame.of(border)))
     painter.setPen(pen(theme.muted, 1.5))

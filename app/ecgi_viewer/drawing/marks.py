@@ -1,9 +1,9 @@
 """The small signs on a map: extremes, the origin, electrodes and pins."""
 
-from PySide6.QtCore import QLineF, QPointF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ecgi_viewer.drawing.pens import pen, set_font, write
+from ecgi_viewer.drawing.pens import CENTRE, colour, pen, set_font, write
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import Scene
 from ecgi_viewer.panels.glyphs import INK
@@ -26,6 +26,19 @@ def paint_mark(painter: QPainter, at: QPointF, symbol: str, shade: str, size: fl
         painter.setPen(pen(INK, 1.4))
         painter.setBrush(QColor(shade))
         painter.drawEllipse(at, 5.5 * size, 5.5 * size)
+    elif symbol == "hidden origin":
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for ring in (pen(INK, 3, 0.5), pen(shade, 1.4, dashed=True)):
+            painter.setPen(ring)
+            painter.drawEllipse(at, 6 * size, 6 * size)
+    elif len(symbol) > 1:
+        set_font(painter, 10)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour("#ffffff", 0.75))
+        painter.drawRoundedRect(
+            painter.boundingRect(QRectF(at, at), CENTRE, symbol).adjusted(-3, 0, 3, 0), 3, 3
+        )
+        write(painter, at, symbol, shade)
     else:
         for stem in (pen("#ffffff", 3.4), pen(shade, 1.6)):
             painter.setPen(stem)

@@ -1,5 +1,7 @@
 """The Review page's side bar: the beat, the method and its findings, and folded settings."""
 
+import re
+
 from PySide6.QtWidgets import QLayout
 
 from ecgi_core.io.reading import without_flags
@@ -29,6 +31,7 @@ class ReviewSidebar(Sidebar):
         super().__init__()
         self._document, self._display = document, display
         self.beat, self.findings, self.cautions, self.sources = Facts(), Facts(), Facts(), Facts()
+        self.headline = text_label(role="title", wrap=True)
         self.method = Choice({row.title: name for name, row in METHODS.items()}, "")
         self.method.setAccessibleName("Method")
         self.method.activated.connect(lambda: reader.choose_method(self.method.value()))
@@ -36,7 +39,7 @@ class ReviewSidebar(Sidebar):
         self.peaks.setFixedWidth(56)
         self.comparison = ComparisonChoice(document, reader)
         self.bulls_eye = FlatView()
-        self.bulls_eye.setFixedHeight(140)
+        self.bulls_eye.setFixedHeight(160)
         self.bulls_eye.setToolTip("Activation on the 17 AHA segments, seen from the apex")
         self.solver, self.bookmarks = (
             SolverControls(document, display),
@@ -57,7 +60,12 @@ class ReviewSidebar(Sidebar):
                     spacing=4,
                 ),
                 column(
-                    text_label("Findings", "title"), self.cautions, self.findings, self.bulls_eye, spacing=4
+                    text_label("Findings", "title"),
+                    self.headline,
+                    self.cautions,
+                    self.bulls_eye,
+                    self.findings,
+                    spacing=4,
                 ),
                 column(self.bookmark_fold, self.scales, self.advanced, self._sources, spacing=0),
                 None,
@@ -115,12 +123,19 @@ class ReviewSidebar(Sidebar):
         self.method.show_value(shown_method(study))
         self.method.setToolTip(METHODS[shown_method(study)].summary)
         findings = review.findings if review else Findings()
-        self.findings.show_facts(findings.rows, () if findings.rows else ["None yet."], "muted")
+        self.headline.setText(
+            re.sub(r" (?=mm|%)|(?<=AHA) ", "\N{NO-BREAK SPACE}", without_flags(findings.headline))
+        )
+        self.headline.setVisible(bool(findings.headline))
+        self.headline.setEnabled(not document.is_stale)
+        self.findings.show_facts(
+            findings.rows, () if findings.rows or findings.headline else ["None yet."], "muted"
+        )
         self.cautions.show_facts((), findings.warnings)
         self.cautions.setVisible(bool(findings.warnings))
         self.findings.setEnabled(not document.is_stale)
         polar = (
-            review.panel(BULLS_EYE, 0, self._display.look).picture if review and review.has_origin else None
+            review.panel(BULLS_EYE, 0, self._display.look).picture if review and review.has_timing else None
         )
         self.bulls_eye.setVisible(isinstance(polar, FlatMap) and not document.is_stale)
         if isinstance(polar, FlatMap):

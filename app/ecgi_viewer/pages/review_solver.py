@@ -13,6 +13,7 @@ from ecgi_core.model.results import SurfaceResult
 from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, TikhonovSettings
 from ecgi_core.model.signals import Span
 from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
+from ecgi_core.study.reading import with_notes
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.panels.content import Sheet
@@ -114,7 +115,7 @@ class SolverControls(QWidget):
         )
 
     def _change_window(self) -> None:
-        study, window = self._document.study, None
+        study, window = with_notes(self._document.study, method=shown_method(self._document.study)), None
         if self.limited.isChecked():
             window = Span(self.start.value(), max(self.stop.value(), self.start.value() + 1))
         for method in _WINDOWED:

@@ -9,7 +9,7 @@ from ecgi_core import InputError, Progress
 from ecgi_core.model.notes import ON_HEART
 from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
 from ecgi_core.signals.vector import vector_leads
-from ecgi_viewer.panels import heart_views, midplane, signal_charts
+from ecgi_viewer.panels import heart_views, midplane, signal_charts, wave_views
 from ecgi_viewer.panels.content import Panel
 from ecgi_viewer.panels.dipole import DipolePanels
 from ecgi_viewer.panels.dipole_charts import PlanePanels, dipole_against_time
@@ -44,6 +44,8 @@ class MapView:
     dress: Callable[[Subject, Field], Dressing] = heart_views.dressing_of
 
     def draw(self, subject: Subject, shown: Field, dressing: Dressing) -> Panels:
+        if shown.ventricles:
+            return wave_views.drawn(self.form, shown, subject.wave.origins, dressing)
         if self.form == "solid":
             return SolidMap(subject.heart if shown.where == ON_HEART else subject.skin.mesh, shown, dressing)
         if shown.where != ON_HEART:
@@ -87,6 +89,10 @@ GROUPS: dict[str, dict[str, MapView | OtherView]] = {
         "heart": MapView("Heart map", Subject.sources),
         "peaks": _fixed("P, R and T peaks", heart_views.peaks_panel),
         "amplitude": MapView("Electrogram amplitude", Subject.amplitude),
+    },
+    "Walls": {
+        name: MapView(title, Subject.wave_activation, name, _timed)
+        for name, title in wave_views.TITLES.items()
     },
     "Timing": {
         "isochrones": MapView("Isochrones", Subject.activation, dress=_timed),

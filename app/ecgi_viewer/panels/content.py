@@ -47,7 +47,7 @@ Shape = Solid | Painted | Lines
 
 @dataclass(frozen=True, eq=False)
 class Tag:
-    """A lettered disc on a surface, seen while that part of it faces the eye."""
+    """A lettered disc or another `Mark` on a surface, seen while that part of it faces the eye."""
 
     position_mm: Floats
     normal: Floats | None
@@ -63,6 +63,8 @@ class Scene:
     centre_mm: Floats
     radius_mm: float
     tags: tuple[Tag, ...] = ()
+    home: Camera | None = None
+    """From where it shows what it is about, if that is one place."""
 
     @property
     def line_lift_mm(self) -> float:
@@ -86,7 +88,7 @@ class Scene:
 class Mark:
     xy: Floats
     symbol: str
-    """'+', '−', 'origin', 'dot', or a pin's letter."""
+    """'+', '−', 'origin', 'hidden origin', 'dot', a pin's letter, or a word to write there."""
     colour: str = "#ffffff"
 
 
@@ -106,6 +108,7 @@ class Flattening:
     borders: tuple[Floats, ...]
     labels: tuple[tuple[Floats, str], ...]
     rim_labels: tuple[tuple[Floats, str], ...]
+    is_polar: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,9 +177,11 @@ class Sheet:
     """None leaves it to the room that there is."""
 
     def over(self, span: Span) -> "Sheet":
-        """With its plots against time zoomed to a span."""
+        """With its plots against time zoomed to a span, unless they have their own."""
         cells = (
-            replace(cell, x_span=span) if isinstance(cell, Plot) and cell.cursor_ms is not None else cell
+            replace(cell, x_span=cell.x_span or span)
+            if isinstance(cell, Plot) and cell.cursor_ms is not None
+            else cell
             for cell in self.cells
         )
         return replace(self, cells=tuple(cells))

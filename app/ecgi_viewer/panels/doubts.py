@@ -26,24 +26,20 @@ def hatching(heart: Surface, blur_mm: Floats) -> Dressing:
     return Dressing(shapes={"hatching": Lines(lines, "#e9edf2", 1.3)}, keys=((HATCHED, "Unsure"),))
 
 
+def region_dressing(mesh: Mesh, density: Floats) -> Dressing:
+    if not density.any():
+        return Dressing()
+    rim = contour_segments(mesh, density, np.ones(1))
+    shapes = {"region halo": Lines(rim, INK, 3.4, layer=2), "region": Lines(rim, REGION_COLOUR, 1.8, layer=3)}
+    return Dressing(shapes=shapes, keys=((REGION_COLOUR, "95 %"),))
+
+
 def confidence_dressing(heart: Surface, confidence: Confidence) -> Dressing:
-    rim = contour_segments(heart, confidence.origin_density, np.ones(1))
-    shapes: dict[str, Shape] = {
-        "region halo": Lines(rim, INK, 3.4, layer=2),
-        "region": Lines(rim, REGION_COLOUR, 1.8, layer=3),
-    }
-    keys = [(REGION_COLOUR, "95 %")]
+    shapes: dict[str, Shape] = {}
     if len(confidence.rivals_mm):
         shapes["rivals"] = Solid(balls(confidence.rivals_mm, 0.045 * framing(heart)[1]), "#ffffff")
-    if confidence.block_mm is not None and len(confidence.block_mm):
-        shapes |= {
-            "block halo": Lines(confidence.block_mm, "#ffffff", 7.0, layer=2),
-            "block": Lines(confidence.block_mm, INK, 4.6, layer=3),
-        }
-        keys.append((INK, "Block?"))
-    return hatching(heart, confidence.blur_mm) + Dressing(
-        shapes=shapes, keys=tuple(keys), origins_mm=confidence.rivals_mm
-    )
+    rivals = Dressing(shapes=shapes, origins_mm=confidence.rivals_mm)
+    return hatching(heart, confidence.blur_mm) + region_dressing(heart, confidence.origin_density) + rivals
 
 
 def true_block_dressing(line_mm: Floats | None) -> Dressing:

@@ -31,7 +31,7 @@ from ecgi_viewer.panels.glyphs import balls, framing, potential_lines, shows_zer
 from ecgi_viewer.panels.look import Look
 from ecgi_viewer.panels.scales import ColourScale
 
-ORIGIN_KEY = ("#ffffff", "Origin")
+ORIGIN_KEY, BREAKTHROUGH_KEY = ("#ffffff", "Origin"), ("#ffffff", "Earliest")
 _ON_MAP_MM = 3.0
 
 
@@ -73,7 +73,7 @@ class SolidMap:
             self._fixed["electrodes"] = Solid(balls(dressing.dots_mm, 0.016 * self._radius_mm), "#3a4048")
         if shown.origin_mm is not None:
             self._fixed["origin"] = Solid(balls(shown.origin_mm[None], 0.055 * self._radius_mm), "#ffffff")
-            self._keys = (ORIGIN_KEY, *self._keys)
+            self._keys = (BREAKTHROUGH_KEY, *self._keys)
         self._still: Memo[dict[str, Shape]] = Memo(1)
 
     def _painted(self, rows: Floats, scale: ColourScale) -> dict[str, Shape]:
@@ -96,7 +96,7 @@ class SolidMap:
         else:
             shapes = self._painted(rows, scale) | self._fixed
         if shown.style is Style.MOMENTS:
-            front = contour_segments(self._mesh, rows, np.array([cursor_ms]))
+            front = contour_segments(self._mesh, shown.at_vertices(rows), np.array([cursor_ms]))
             shapes["front"] = Lines(front, "#ffffff", 3.0)
             caption = f"{scale.step:g} ms bands" + ("   white line: the front" if len(front) else "")
         scene = Scene(shapes, self._centre_mm, self._radius_mm, self._dressing.tags)
@@ -115,7 +115,7 @@ def _laid_flat(flat: Flattening, lines: Lines) -> Strokes:
 class FlattenedMap:
     def __init__(self, flat: Flattening, shown: Field, dressing: Dressing = BARE) -> None:
         self._flat, self._field, self._note = flat, shown, dressing.note
-        self._keys = (() if shown.origin_mm is None else (ORIGIN_KEY,)) + dressing.keys
+        self._keys = (() if shown.origin_mm is None else (BREAKTHROUGH_KEY,)) + dressing.keys
         self._strokes = tuple(
             _laid_flat(flat, each)
             for each in dressing.shapes.values()

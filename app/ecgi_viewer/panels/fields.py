@@ -4,10 +4,14 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
+from scipy import sparse
+from scipy.spatial import KDTree
 
 from ecgi_core import InputError
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.notes import ON_HEART, ON_SKIN
+from ecgi_core.model.surface import Mesh
+from ecgi_core.model.ventricles import OUTER, Ventricles
 from ecgi_viewer.panels.frames import frame_at
 from ecgi_viewer.panels.look import Look, Range
 from ecgi_viewer.panels.scales import ColourScale, activation_scale, potential_scale, size_scale
@@ -30,10 +34,12 @@ class Field:
     style: Style
     extent: tuple[float, float]
     time_ms: Floats | None = None
-    spread: Floats | None = None
+    spread: Floats | sparse.csr_array | None = None
     """Vertices × leads."""
     where: str = ON_HEART
     origin_mm: Floats | None = None
+    ventricles: Ventricles | None = None
+    """If the rows are their vertices, and not the heart's."""
 
     @classmethod
     def still(
@@ -77,6 +83,16 @@ class Field:
             self, extent=(min(self.extent[0], other.extent[0]), max(self.extent[1], other.extent[1]))
         )
 
+    def on_outer_wall(self, heart: Mesh) -> "Field":
+        """At a heart's vertices, so that it can be set against a map of the surface."""
+        if (ventricles := self.ventricles) is None:
+            return self
+        if ventricles.mesh.digest == heart.digest:
+            return replace(self, ventricles=None)
+        outer = np.flatnonzero(ventricles.walls == OUTER)
+        nearest = outer[KDTree(ventricles.mesh.vertices_mm[outer]).query(heart.vertices_mm)[1]]
+        return replace(self, values=self.values[nearest], ventricles=None)
+
     def less(self, other: "Field") -> "Field":
         """At the moments of this field that the other covers."""
         if other.unit != self.unit:
@@ -95,7 +111,7 @@ class Field:
             own, matching = np.array(pairs).T
             ours, theirs, time_ms = ours[:, own], theirs[:, matching], time_ms[own]
         difference = Field.still(ours - theirs, self.unit, Style.SIGNED)
-        return replace(difference, time_ms=time_ms, where=self.where)
+        return replace(difference, time_ms=time_ms, where=self.where, ventricles=self.ventricles)
 
     def caption(self, rows: Floats) -> str:
         low, high = float(np.nanmin(rows)), float(np.nanmax(rows))

@@ -7,15 +7,16 @@ import numpy as np
 from ecgi_core import Study
 from ecgi_core.anatomy.rays import last_exits
 from ecgi_core.anatomy.shapes import convex_hull
-from ecgi_core.maps.block import length_mm
 from ecgi_core.maps.derived import differing_area_cm2
+from ecgi_core.maps.sites import chamber_times_ms
 from ecgi_core.maps.torso import torso_map
 from ecgi_core.maps.walls import aha_segment, left_right_delay_ms, place_name
 from ecgi_core.model import anatomy as origins
+from ecgi_core.model.activation import EXPLANATION_WORDS, UNEXPLAINED, ActivationResult
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import counted, listed
 from ecgi_core.model.results import POORLY_SEEN_MM, DipoleTrack, Midplane, SurfaceResult
-from ecgi_core.model.signals import Beat, Waves
+from ecgi_core.model.signals import Beat, Span, Waves
 from ecgi_core.study.reading import corrected_result, known_truth, marked_times
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
@@ -35,9 +36,13 @@ ROLE_TITLES = {"ecg": "ECG", "scan": "Scan", "torso": "Torso", "heart": "Heart",
 class Findings:
     rows: tuple[tuple[str, str], ...] = ()
     warnings: tuple[str, ...] = ()
+    headline: str = ""
+    """The answer in a sentence, or why there is none."""
 
     def __add__(self, other: "Findings") -> "Findings":
-        return Findings(self.rows + other.rows, self.warnings + other.warnings)
+        return Findings(
+            self.rows + other.rows, self.warnings + other.warnings, self.headline or other.headline
+        )
 
 
 def study_notes(study: Study) -> list[str]:
@@ -95,7 +100,9 @@ def method_findings(study: Study, method: str) -> Findings:
         return Findings((("Dipole fit", f"{result.typical_fit:.1%}"),))
     if isinstance(result, Midplane):
         return _midplane_findings(study, result)
-    found = _surface_findings(study, result)
+    if isinstance(result, ActivationResult):
+        return _wave_findings(study, result)
+    found = _surface_findings(study, result) + lead_findings(study, method)
     if edited := marked_times(study, method):
         found += Findings(
             warnings=(f"The isochrones were corrected by hand at {counted(len(edited), 'point')}.",)
@@ -119,27 +126,66 @@ def fit_words(fit: float) -> str:
     return f"{np.floor(1000 * max(fit, 0)) / 1000:.1%}"
 
 
-def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
-    rows = (
-        [("Window", str(result.searched))] if study.beat and result.searched != study.beat.waves.qrs else []
+def _window_rows(study: Study, searched: Span) -> list[tuple[str, str]]:
+    return [("Window", str(searched))] if study.beat and searched != study.beat.waves.qrs else []
+
+
+def _truth_rows(study: Study, found_mm: Floats) -> list[tuple[str, str]]:
+    truth = known_truth(study)
+    off_mm = np.linalg.norm(found_mm - truth.origin_mm) if truth else np.nan
+    return [("True site", f"{off_mm:.0f} mm away")] if np.isfinite(off_mm) else []
+
+
+def _delay_words(left_less_right_ms: float) -> str:
+    order = "after" if left_less_right_ms > 0 else "before"
+    return f"LV {abs(left_less_right_ms):.0f} ms {order} RV" if round(left_less_right_ms) else "together"
+
+
+def _wave_findings(study: Study, wave: ActivationResult) -> Findings:
+    places = [f"{each.name}, within {each.radius_mm:.0f} mm" for each in wave.origins]
+    headline = (
+        f"Starts at: {'; then '.join(places)} (95 %)." if places else f"No origin. {wave.no_origin_because}"
     )
-    if study.axes and study.heart and np.isfinite(result.origin_mm).all():
-        rows += _place_rows(study, "Origin", result.origin_mm)
-        rows += _region_rows(study, result)
-        if (truth := known_truth(study)) and np.isfinite(truth.origin_mm).all():
-            rows.append(("True site", f"{np.linalg.norm(result.origin_mm - truth.origin_mm):.0f} mm away"))
+    rows = _window_rows(study, wave.searched) + _truth_rows(study, wave.origin_mm)
+    if wave.explanation != UNEXPLAINED:
+        left, right = times = chamber_times_ms(wave.ventricles, wave.activation_ms)
+        rows.append(("Spreads from", EXPLANATION_WORDS[wave.explanation]))
+        rows += [
+            (label, f"{round(last) - round(first)} ms, from {round(first)} to {round(last)}")
+            for label, (first, _, last) in (
+                ("Activation", (times.min(), 0, times.max())),
+                ("LV", left),
+                ("RV", right),
+            )
+        ]
+        rows.append(("LV to RV", _delay_words(left[1] - right[1])))
+    rows.append(("Ventricles", "a fitted model" if wave.ventricles.is_model else "from the mesh"))
+    return Findings((*rows, ("Wave fit", fit_words(wave.fit))), wave.warnings, headline)
+
+
+def lead_findings(study: Study, method: str) -> Findings:
+    """What a surface method has found wrong with the leads."""
+    result = study.results.get(method)
+    if not isinstance(result, SurfaceResult):
+        return Findings()
+    return Findings(warnings=result.warnings + (result.confidence.warnings if result.confidence else ()))
+
+
+def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
+    rows, confidence = _window_rows(study, result.searched), result.confidence
+    headline = result.no_origin_because and f"No breakthrough is stated. {result.no_origin_because}"
+    if study.axes and np.isfinite(result.origin_mm).all():
+        (_, place), *segment = _place_rows(study, "", result.origin_mm)
+        within = f", within {confidence.origin_radius_mm:.0f} mm (95 %)" if confidence else ""
+        headline = f"Breaks through the outer wall at: {place}{within}."
+        rows += segment + _rival_rows(study, result) + _truth_rows(study, result.origin_mm)
+    if study.axes and study.heart and np.isfinite(result.activation_ms).any():
         first, last = round(np.nanmin(result.activation_ms)), round(np.nanmax(result.activation_ms))
         rows.append(("Activation", f"{last - first} ms, from {first} to {last}"))
         if np.isfinite(delay := left_right_delay_ms(study.heart, study.axes, result.activation_ms)):
-            order = "after" if delay > 0 else "before"
-            rows.append(("LV to RV", f"LV {abs(delay):.0f} ms {order} RV" if round(delay) else "together"))
+            rows.append(("LV to RV", _delay_words(delay)))
     if result.action and np.isfinite(apd90 := result.action.apd90_ms).all():
         rows.append(("APD90", f"{np.median(apd90):.0f} ms, from {apd90.min():.0f} to {apd90.max():.0f}"))
-    confidence = result.confidence
-    if confidence and study.axes and confidence.block_mm is not None and len(line := confidence.block_mm):
-        rows.append(
-            ("Block?", f"{length_mm(line):.0f} mm, {place_name(study.axes, line[len(line) // 2, 0])}")
-        )
     rows.append(("Map fit", fit_words(result.fit)))
     if confidence and study.heart:
         poor = np.average(confidence.blur_mm > POORLY_SEEN_MM, weights=study.heart.vertex_areas_mm2)
@@ -147,16 +193,15 @@ def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
             ("Lead error", f"{confidence.prediction_error:.1%} when left out"),
             ("Unsure", f"{poor:.0%} of the heart"),
         ]
-    return Findings(tuple(rows), result.warnings + (confidence.warnings if confidence else ()))
+    return Findings(tuple(rows), headline=headline)
 
 
-def _region_rows(study: Study, result: SurfaceResult) -> list[tuple[str, str]]:
+def _rival_rows(study: Study, result: SurfaceResult) -> list[tuple[str, str]]:
     assert study.axes is not None
     if (confidence := result.confidence) is None:
         return []
     rivals = zip(confidence.rivals_mm, confidence.rival_shares, strict=True)
-    others = [("Or else", f"{place_name(study.axes, at)} ({share:.0%})") for at, share in rivals]
-    return [("95 % within", f"{confidence.origin_radius_mm:.0f} mm"), *others]
+    return [("Or else", f"{place_name(study.axes, at)} ({share:.0%})") for at, share in rivals]
 
 
 def _midplane_findings(study: Study, plane: Midplane) -> Findings:
@@ -193,17 +238,25 @@ def comparison_findings(study: Study, method: str, other: Study, other_method: s
     if method not in study.results or other_method not in other.results:
         return Findings()
     ours, theirs = corrected_result(study, method), corrected_result(other, other_method)
-    if not (isinstance(ours, SurfaceResult) and isinstance(theirs, SurfaceResult)):
+    if not (isinstance(ours, SurfaceResult | ActivationResult) and isinstance(theirs, type(ours))):
+        return Findings()
+    if any(isinstance(each, ActivationResult) and each.explanation == UNEXPLAINED for each in (ours, theirs)):
         return Findings()
     both = np.isfinite(ours.activation_ms + theirs.activation_ms)
     if both.sum() < 3 or not (np.ptp(ours.activation_ms[both]) and np.ptp(theirs.activation_ms[both])):
         return Findings()
     likeness = np.corrcoef(ours.activation_ms[both], theirs.activation_ms[both])[0, 1]
     apart_mm = np.linalg.norm(ours.origin_mm - theirs.origin_mm)
-    words = f"origins {apart_mm:.0f} mm apart; isochrones correlate {likeness:.2f}"
+    places = "origins" if isinstance(ours, ActivationResult) else "breakthroughs"
+    words = (
+        f"{places} {apart_mm:.0f} mm apart; " * bool(np.isfinite(apart_mm))
+        + f"isochrones correlate {likeness:.2f}"
+    )
     rows = [("The other", words.replace("-", "−"))]
     if (
-        study.heart
+        isinstance(ours, SurfaceResult)
+        and isinstance(theirs, SurfaceResult)
+        and study.heart
         and study.torso
         and study.leads == other.leads
         and method == other_method

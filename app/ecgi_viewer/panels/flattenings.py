@@ -54,12 +54,10 @@ def _on_bulls_eye(colatitude: Floats, longitude: Floats) -> Floats:
     return np.stack([radius * np.cos(longitude), -radius * np.sin(longitude)], axis=-1)
 
 
-@lru_cache(maxsize=2)
-def bulls_eye_of(heart: Surface, axes: HeartAxes) -> Flattening:
-    colatitude, longitude, mixing = polar_grid(heart, axes)
-    first_row = int((np.degrees(colatitude[:, 0]) <= BASE_COLATITUDE_DEG).sum()) - 1
-    mixing = mixing[first_row * colatitude.shape[1] :]
-    borders, labels = [], [(np.zeros(2), "17")]
+def aha_lines() -> tuple[list[Floats], list[tuple[Floats, str]]]:
+    """The borders and the numbers of the 17 segments, on a disc of radius one."""
+    borders: list[Floats] = []
+    labels: list[tuple[Floats, str]] = [(np.zeros(2), "17")]
     for ring, (_, first, count) in enumerate(AHA_RINGS):
         outer = 1 - ring / 4
         borders.append((outer - 0.25) * _CIRCLE)
@@ -67,6 +65,15 @@ def bulls_eye_of(heart: Surface, axes: HeartAxes) -> Flattening:
             middle, edge = (np.pi / 2 + 2 * np.pi * (step + half) / count for half in (0, 0.5))
             borders.append(np.outer([outer - 0.25, outer], [np.cos(edge), np.sin(edge)]))
             labels.append(((outer - 0.125) * np.array([np.cos(middle), np.sin(middle)]), str(first + step)))
+    return borders, labels
+
+
+@lru_cache(maxsize=2)
+def bulls_eye_of(heart: Surface, axes: HeartAxes) -> Flattening:
+    colatitude, longitude, mixing = polar_grid(heart, axes)
+    first_row = int((np.degrees(colatitude[:, 0]) <= BASE_COLATITUDE_DEG).sum()) - 1
+    mixing = mixing[first_row * colatitude.shape[1] :]
+    borders, labels = aha_lines()
     return Flattening(
         _on_bulls_eye(colatitude, longitude)[first_row:],
         mixing,
@@ -77,6 +84,7 @@ def bulls_eye_of(heart: Surface, axes: HeartAxes) -> Flattening:
         tuple(borders),
         tuple(labels),
         _rim((0, 1, "Anterior"), (0, -1, "Inferior"), (1, 0, "Lateral"), (-1, 0, "RV, over\nthe septum")),
+        is_polar=True,
     )
 
 

@@ -70,6 +70,8 @@ def heart_tags(subject: Subject) -> tuple[Tag, ...]:
 
 
 def activation_dressing(subject: Subject, _shown: Field) -> Dressing:
+    if subject.shows_wave:
+        return Dressing(heart_tags(subject))
     heart, edited = subject.heart, marked_times(subject.study, subject.surface_method)
     crosses = tuple(Tag(heart.vertices_mm[at], heart.vertex_normals[at], "×", INK) for at in edited)
     note = f"corrected by hand at {len(edited)} point{'s' * (len(edited) > 1)}" if edited else ""
@@ -105,7 +107,10 @@ class PhasePanels:
 
     def __init__(self, subject: Subject) -> None:
         self._heart, self._tags, self._frame = subject.heart, heart_tags(subject), framing(subject.heart)
-        self._activation_ms, self._recovery_ms = subject.activation().values, subject.surface.recovery_ms
+        self._activation_ms, self._recovery_ms = (
+            subject.surface_activation().values,
+            subject.surface.recovery_ms,
+        )
 
     def at(self, cursor_ms: float, look: Look) -> Panel:
         excited = ((cursor_ms - self._activation_ms) / _FRONT_MS + 0.5).clip(0, 1)
@@ -144,5 +149,5 @@ def peaks_panel(subject: Subject) -> Panel:
 def live_panel(heart: Surface, found: Isochrones, look: Look) -> Panel:
     if np.isnan(found.activation_ms).all():
         return Panel(Notice(NO_ACTIVATION))
-    shown = replace(Field.still(found.activation_ms, "ms", Style.MOMENTS), origin_mm=found.origin_mm)
+    shown = replace(Field.still(found.activation_ms, "ms", Style.MOMENTS), origin_mm=found.breakthrough_mm)
     return replace(SolidMap(heart, shown, hatching(heart, found.blur_mm)).at(np.nan, look), pins_go=None)

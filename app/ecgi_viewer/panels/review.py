@@ -11,11 +11,18 @@ from ecgi_core.signals.vector import lead_system
 from ecgi_core.study.methods import METHODS, assessed, is_frank_record, lacks_confidence, shown_method, solved
 from ecgi_core.study.preparing import prepared
 from ecgi_core.study.reading import rival_study
-from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.panels import catalogue
+from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.catalogue import BOTH, VIEWS, Fixed, MapView, Panels
-from ecgi_viewer.panels.content import REMEDIES, Notice, Panel
-from ecgi_viewer.panels.findings import Findings, beat_findings, comparison_findings, method_findings
+from ecgi_viewer.panels.content import REMEDIES, Notice, Panel, Scene
+from ecgi_viewer.panels.findings import (
+    Findings,
+    beat_findings,
+    comparison_findings,
+    lead_findings,
+    method_findings,
+)
 from ecgi_viewer.panels.heart_views import dressing_of
 from ecgi_viewer.panels.look import Look
 from ecgi_viewer.panels.recording import RecordingSummary, summarise_recording
@@ -63,6 +70,10 @@ class Review:
         self.make_ready([view])
         panel = self._views[view].at(cursor_ms, look)
         return replace(panel, title=panel.title or self.title_of(view))
+
+    def home_of(self, view: str) -> Camera | None:
+        picture = self.panel(view, 0, Look()).picture if view in self._views else None
+        return picture.home if isinstance(picture, Scene) else None
 
     def title_of(self, view: str) -> str:
         name, _, side = view.partition(":")
@@ -124,6 +135,8 @@ class Review:
                     raise
                 other = shown
             if side == "difference":
+                if not (shown.ventricles and other.ventricles):
+                    shown, other = (each.on_outer_wall(subject.heart) for each in (shown, other))
                 return entry.draw(subject, shown.less(other), dressing_of(subject, shown))
             subject, shown = (
                 (rival, other.on_scale_with(shown)) if side else (subject, shown.on_scale_with(other))
@@ -134,21 +147,25 @@ class Review:
     def findings(self) -> Findings:
         study, method = self.study, self.subject.method
         found = method_findings(study, method)
-        if method == DEFAULT_METHOD:
+        if method == ACTIVATION:
+            # The potentials check the leads, which the wave relies on too.
+            failure = Findings(headline=f"No origin. {self.subject.failures.get(method, '')}")
+            found = (found if method in study.results else failure) + lead_findings(study, DEFAULT_METHOD)
+        if method in (ACTIVATION, DEFAULT_METHOD):
             found += method_findings(study, "dipole")
         if self.rival and not isinstance(self.rival, TrueSubject):
             found += comparison_findings(
-                study, self.subject.surface_method, self.rival.study, self.rival.surface_method
+                study, self.subject.timing_method, self.rival.study, self.rival.timing_method
             )
-            theirs = method_findings(self.rival.study, self.rival.surface_method).warnings
+            theirs = method_findings(self.rival.study, self.rival.timing_method).warnings
             found += Findings(
                 warnings=tuple(f"The other: {each}" for each in theirs if each not in found.warnings)
             )
         return found
 
     @property
-    def has_origin(self) -> bool:
-        return any(label == "Origin" for label, _ in self.findings.rows)
+    def has_timing(self) -> bool:
+        return any(label == "Activation" for label, _ in self.findings.rows)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -199,5 +216,5 @@ def prepare_review(
         except InputError as error:
             subject.failures["comparison"] = str(error)
     review = Review(subject, rival, signals)
-    review.make_ready([*usual_views(study), PINNED, BULLS_EYE, *views], progress.part(0.9, 1))
+    review.make_ready([*usual_views(study), PINNED, BULLS_EYE, "isochrones", *views], progress.part(0.9, 1))
     return review

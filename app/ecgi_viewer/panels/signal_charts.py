@@ -6,9 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecgi_core import InputError, Progress
+from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN
-from ecgi_core.model.results import POTENTIAL, explained_share
+from ecgi_core.model.results import POTENTIAL, SurfaceResult, explained_share
+from ecgi_core.model.signals import Span
 from ecgi_core.study.probes import oesophageal_points, point_potentials
 from ecgi_core.study.reading import marked_times
 from ecgi_viewer.panels.content import (
@@ -56,13 +58,17 @@ def _plot(
     return Plot(title, tuple(curves), y_unit=unit, spots=spots, waves=waves, y_range=(-low, high))
 
 
+def _fitted(subject: Subject) -> SurfaceResult | ActivationResult:
+    return subject.wave if subject.shows_wave else subject.surface
+
+
 def _lead_curves(subject: Subject, lead: int, measured_colour: str, fitted_colour: str) -> list[Curve]:
     problem = subject.study.problem
-    curves = [Curve(problem.time_ms, problem.centred_mv[lead], measured_colour)]
-    if subject.surface_method in subject.study.results:
-        curves.append(
-            Curve(subject.surface.time_ms, subject.surface.fitted_mv[lead], fitted_colour, 1.3, dashed=True)
-        )
+    measured = problem.levelled_mv if subject.shows_wave else problem.centred_mv
+    curves = [Curve(problem.time_ms, measured[lead], measured_colour)]
+    if subject.timing_method in subject.study.results:
+        result = _fitted(subject)
+        curves.append(Curve(result.time_ms, result.fitted_mv[lead], fitted_colour, 1.3, dashed=True))
     return curves
 
 
@@ -132,7 +138,7 @@ def oesophageal_leads(subject: Subject, progress: Progress) -> TimeCharts:
 
 def fitted_leads(subject: Subject) -> TimeCharts:
     """The pinned leads, the two that are missed by most, and then large ones that differ from those."""
-    result, problem = subject.surface, subject.study.problem
+    result, problem = _fitted(subject), subject.study.problem
     measured: Floats = problem.despiked_mv[:, result.searched.frames(problem.time_ms)]
     fitted = result.fitted_mv[:, result.searched.frames(result.time_ms)]
     worst = np.argsort(-((measured - fitted) ** 2).sum(axis=1))[:2].tolist()
@@ -148,7 +154,8 @@ def fitted_leads(subject: Subject) -> TimeCharts:
         )
         for at in chosen[:_LEADS_SHOWN]
     )
-    return TimeCharts(tuple(plots), "grey: measured; dashed: fitted")
+    span = Span(result.time_ms[0], result.time_ms[-1]) if subject.shows_wave else None
+    return TimeCharts(tuple(replace(plot, x_span=span) for plot in plots), "grey: measured; dashed: fitted")
 
 
 def beat_leads(subject: Subject, sheet: int) -> TimeCharts:
@@ -189,7 +196,14 @@ def true_against_found(subject: Subject, truth: Subject) -> TimeCharts:
     muscle, time_ms = np.isfinite(truth.surface.activation_ms), subject.beat.time_ms
     areas = subject.heart.vertex_areas_mm2 * muscle
     curves = [
-        Curve(time_ms, 100 * areas @ (each.surface.activation_ms[:, None] <= time_ms) / areas.sum(), shade)
+        Curve(
+            time_ms,
+            100
+            * areas
+            @ (each.activation().on_outer_wall(subject.heart).values[:, None] <= time_ms)
+            / areas.sum(),
+            shade,
+        )
         for each, shade in ((subject, MEASURED_COLOUR), (truth, RIVAL_COLOUR))
     ]
     return TimeCharts(

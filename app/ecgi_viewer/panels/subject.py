@@ -9,6 +9,7 @@ from ecgi_core import InputError, Study
 from ecgi_core.anatomy.locate import squared_distances
 from ecgi_core.maps.derived import FASTEST_M_S, amplitudes, conduction, integral_spans, integrals_mv_ms
 from ecgi_core.maps.torso import TorsoMap, torso_map
+from ecgi_core.model.activation import UNEXPLAINED, ActivationResult
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.memo import Memo
@@ -18,7 +19,7 @@ from ecgi_core.model.signals import Beat
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.methods import METHODS, obstacle_to
 from ecgi_core.study.reading import corrected_result, known_truth, nearest_index, places_of
-from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.panels.fields import Field, Style
 from ecgi_viewer.panels.frames import beat_peak
 
@@ -43,7 +44,7 @@ class Subject:
 
     @property
     def surface_method(self) -> str:
-        """Beside a dipole or a midplane, the heart's maps are those of the potentials."""
+        """Beside a wave, a dipole or a midplane, the heart's maps are those of the potentials."""
         return self.method if METHODS[self.method].maps_surface else DEFAULT_METHOD
 
     @cached_property
@@ -55,6 +56,23 @@ class Subject:
     @property
     def _computed(self) -> SurfaceResult:
         return self.surface
+
+    @property
+    def shows_wave(self) -> bool:
+        return self.method == ACTIVATION
+
+    @property
+    def timing_method(self) -> str:
+        """Whose isochrones are shown."""
+        return ACTIVATION if self.shows_wave else self.surface_method
+
+    @property
+    def wave(self) -> ActivationResult:
+        if not self.shows_wave:
+            raise InputError(f"Choose the method “{METHODS[ACTIVATION].title}” to see this.")
+        result = self.result_of(ACTIVATION)
+        assert isinstance(result, ActivationResult)
+        return result
 
     @property
     def track(self) -> DipoleTrack:
@@ -122,7 +140,12 @@ class Subject:
 
     @property
     def _origin_mm(self) -> Floats | None:
-        return self.surface.origin_mm if np.isfinite(self.surface.origin_mm).all() else None
+        """The breakthrough, unless the wave's origin is on show in its place."""
+        return (
+            self.surface.origin_mm
+            if not self.shows_wave and np.isfinite(self.surface.origin_mm).all()
+            else None
+        )
 
     def sources(self) -> Field:
         result = self._computed
@@ -132,6 +155,15 @@ class Subject:
         )
 
     def activation(self) -> Field:
+        return self.wave_activation() if self.shows_wave else self.surface_activation()
+
+    def wave_activation(self) -> Field:
+        wave = self.wave
+        if wave.explanation == UNEXPLAINED:
+            raise InputError(wave.no_origin_because)
+        return replace(Field.still(wave.activation_ms, "ms", Style.MOMENTS), ventricles=wave.ventricles)
+
+    def surface_activation(self) -> Field:
         return replace(
             Field.still(self.surface.activation_ms, "ms", Style.MOMENTS, NO_ACTIVATION),
             origin_mm=self._origin_mm,
@@ -156,7 +188,7 @@ class Subject:
         return Field(swings, result.unit, Style.SIZES, (0, float(swings.max())))
 
     def speed(self) -> Field:
-        speeds = conduction(self.heart, self.activation().values)[0]
+        speeds = conduction(self.heart, self.surface_activation().values)[0]
         return Field(speeds, "m/s", Style.SIZES, (0, FASTEST_M_S), origin_mm=self._origin_mm)
 
     @property
@@ -183,6 +215,10 @@ class Subject:
 
 class TrueSubject(Subject):
     """What really happened in a simulated beat, of which only the times are known."""
+
+    @property
+    def shows_wave(self) -> bool:
+        return False
 
     @property
     def truth(self) -> Truth:

@@ -4,10 +4,13 @@ import sys
 from pathlib import Path
 
 from ecgi_core import simulate_study
+from ecgi_core.study.examples import FIRST_EXAMPLE
 from ecgi_viewer.report.export import export, start_without_window
 from ecgi_viewer.report.options import ExportOptions
 from ecgi_viewer.report.snapshot import Snapshot
 
 if __name__ == "__main__":
     application = start_without_window()
-    export(Snapshot.usual(simulate_study()), Path(sys.argv[1]), ExportOptions(dpi=192), page=False)
+    export(
+        Snapshot.usual(simulate_study(FIRST_EXAMPLE)), Path(sys.argv[1]), ExportOptions(dpi=192), page=False
+    )

@@ -1,5 +1,6 @@
 """The report: a first page that stands alone, then the bookmarks and the provenance."""
 
+from dataclasses import replace
 from datetime import date
 from functools import partial
 
@@ -7,11 +8,13 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from ecgi_core import InputError, Progress
+from ecgi_core.io.reading import without_flags
 from ecgi_core.model.progress import SILENT
 from ecgi_core.study.methods import METHODS
 from ecgi_viewer.drawing.pens import LEFT, RIGHT, elided, pen, set_font, write
 from ecgi_viewer.drawing.sheet import paint_sheet
 from ecgi_viewer.drawing.theme import LIGHT
+from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import FlatMap
 from ecgi_viewer.panels.findings import RESEARCH_USE, beat_findings, interval_words
 from ecgi_viewer.panels.review import BULLS_EYE
@@ -37,7 +40,8 @@ TITLE = "ECG imaging report"
 _MARGIN, _HEADER, _FOOTER = 44, 30, 22
 _MAP_SCALE = 0.76
 _MAPS_HEIGHTS = (330, 500)
-_BULLS_EYE_SIZE = (240, 160)
+_BULLS_EYE_SIZE = (270, 160)
+_WALL_VIEWS = ("right-inner", "left-inner", "right-septum", "left-septum")
 
 
 def report_pages(
@@ -50,6 +54,7 @@ def report_pages(
     first, later = _first_page(snapshot, body.width(), body.height())
     pages = [first]
     if not first_only:
+        later += _walls(snapshot, body.width())
         later += _bookmarks(snapshot, body.width(), body.height(), progress)
         later += [heading("Provenance"), *labelled(provenance(snapshot.review), body.width(), 110)]
         pages += paginated(later, body.height())
@@ -113,6 +118,8 @@ def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[B
     )
     above = [
         side_by_side(*((width / 2, stacked(labelled(rows, width / 2, 70)[:8])) for rows in (who, what))),
+        Block(8),
+        *text_lines(without_flags(review.findings.headline), width, size=14, bold=True),
         heading("The beat"),
         *text_lines(f"{interval_words(waves)}          Boundaries: {spans} ms", width),
         scaled(beat_block(snapshot, width / _MAP_SCALE), _MAP_SCALE),
@@ -144,10 +151,32 @@ def _findings_block(snapshot: Snapshot, width: float) -> Block:
         labelled(snapshot.review.findings.rows or [("None", "No map could be made.")], width - room, 84)
     )
     polar = snapshot.panel(BULLS_EYE).picture
-    if not (snapshot.review.has_origin and isinstance(polar, FlatMap)):
+    if not (snapshot.review.has_timing and isinstance(polar, FlatMap)):
         return rows
     bulls_eye = Block(height, lambda painter, area: paint_sheet(painter, area, polar, LIGHT))
     return side_by_side((width - room, rows), (room, scaled(bulls_eye, 0.9)))
+
+
+def _walls(snapshot: Snapshot, width: float) -> list[Block]:
+    """The wave where the first page cannot show it, and what it gives at the leads."""
+    review = snapshot.review
+    if not (review.subject.shows_wave and review.has_timing):
+        return []
+    review.make_ready(_WALL_VIEWS)
+    cameras = tuple(review.home_of(view) or Camera() for view in _WALL_VIEWS)
+    walls, leads = (
+        replace(snapshot, views=_WALL_VIEWS, cameras=cameras),
+        replace(snapshot, views=("fit",), cameras=(Camera(),)),
+    )
+    return [
+        stacked(
+            [
+                heading("The wave on the inner walls"),
+                _maps_block(walls, width, 400),
+                _maps_block(leads, width, 200),
+            ]
+        )
+    ]
 
 
 def _bookmarks(snapshot: Snapshot, width: float, height: float, progress: Progress) -> list[Block]:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from ecgi_core import Study, __version__
 from ecgi_core.io.reading import without_flags
+from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.anatomy import unseen_share
 from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
 from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
@@ -23,7 +24,7 @@ def provenance(review: Review) -> Rows:
     yield from _signal_rows(review)
     yield from _anatomy_rows(study)
     for method in dict.fromkeys([review.subject.method, review.subject.surface_method]):
-        yield from _method_rows(study, method)
+        yield from _method_rows(study, method, is_timed=method == review.subject.timing_method)
     if study.notes.comparison:
         yield "Compared with", study.notes.comparison.title
     yield "Warnings", "\n".join(review.warnings) or "None"
@@ -75,13 +76,26 @@ def _anatomy_rows(study: Study) -> Rows:
         )
 
 
-def _method_rows(study: Study, method: str) -> Rows:
+def _method_rows(study: Study, method: str, *, is_timed: bool) -> Rows:
     if (result := study.results.get(method)) is None:
         return
     settings = settings_of(study, method)
     yield "Method", f"{METHODS[method].title}. {METHODS[method].summary}."
     if settings.window:
         yield "Window", str(settings.window)
+    if isinstance(result, ActivationResult):
+        made = (
+            "Typical ones, bent to the heart's outer wall" if result.ventricles.is_model else "The mesh's own"
+        )
+        yield (
+            "Ventricles",
+            f"{made}; {len(result.activation_ms):,} vertices; blood in both cavities, no lungs",
+        )
+        if result.origins:
+            yield (
+                "95 % region",
+                "From how well each start fits. Calibrated on simulated chests, not on patients.",
+            )
     if isinstance(result, SurfaceResult) and result.weight:
         words = [f"weight {result.weight:.2%} of the largest singular value"]
         if isinstance(settings, TikhonovSettings):
@@ -92,7 +106,7 @@ def _method_rows(study: Study, method: str) -> Rows:
         if isinstance(settings, PotentialSettings):
             words.append("textbook" if settings.textbook else "held toward the wavefront")
         yield "Regularisation", "; ".join(words)
-    if isinstance(result, SurfaceResult) and result.confidence:
+    if isinstance(result, SurfaceResult) and result.confidence and is_timed:
         errors = tolerances_of(study)
         yield (
             "95 % region",
@@ -103,8 +117,3 @@ def _method_rows(study: Study, method: str) -> Rows:
             ),
         )
         yield "Unsure", f"Hatched: where these electrodes tell no detail finer than {POORLY_SEEN_MM:g} mm"
-        if result.confidence.block_mm is not None:
-            yield (
-                "Block",
-                "Looked for only where the heart is seen best. A map without a line does not rule one out.",
-            )

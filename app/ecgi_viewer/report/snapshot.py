@@ -33,10 +33,8 @@ class Snapshot:
         review = prepare_review(study, progress)
         study, views, to_origin = review.study, usual_views(review.study), origin_camera(review)
         hidden = to_origin and to_origin.basis[2] @ Camera().basis[2] < 0.4
-        cameras = tuple(
-            to_origin if to_origin and hidden and view.startswith("isochrones") else Camera()
-            for view in views
-        )
+        usual = {view: to_origin for view in views if to_origin and hidden and view.startswith("isochrones")}
+        cameras = tuple(review.home_of(view) or usual.get(view, Camera()) for view in views)
         return cls(review, strongest_moment_ms(study.beat) if study.beat else 0, views, cameras)
 
     @property
@@ -82,6 +80,8 @@ class Snapshot:
 
 
 def origin_camera(review: Review) -> Camera | None:
+    if review.subject.shows_wave:
+        return review.home_of("isochrones")
     study, method = review.study, review.subject.surface_method
     result = corrected_result(study, method) if method in study.results else None
     if study.axes and isinstance(result, SurfaceResult) and np.isfinite(result.origin_mm).all():
