@@ -16,6 +16,7 @@ from ecgi_core.signals.spikes import without_spikes
 MODEL_ERROR = 0.03
 _FEWEST_FRAMES = 3
 _BASELINE_MS = 12.0
+_MOST_AT_ONSET = 0.2
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,13 @@ class Problem:
         runs = sliding_window_view(self.despiked_mv, min(4, len(self.time_ms)), axis=1)
         rough = np.diff(runs[:, :: 1 + len(self.time_ms) // 200], runs.shape[2] - 1)
         return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))
+
+    @property
+    def begins_within_qrs(self) -> bool:
+        if self.waves.qrs.start_ms >= _BASELINE_MS / 2:
+            return False
+        strength = self.despiked_mv[:, self.frames(self.waves.qrs)].std(axis=0)
+        return bool(strength[0] > _MOST_AT_ONSET * strength.max())
 
     def signal_mv(self, frames: slice) -> float:
         """As RMS."""

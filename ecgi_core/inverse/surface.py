@@ -23,7 +23,6 @@ _LEAST_QRS_SHARE = 0.7
 _ADULT_HULL_ML = 500.0
 """Of the ventricles. What counts as narrow falls with the root of a smaller heart's volume: 60 ms in a dog.
 """
-_MOST_AT_ONSET = 0.2
 _decompositions: Memo[Tikhonov] = Memo(6)
 
 
@@ -114,13 +113,6 @@ def _hull_ml(heart: Surface) -> float:
     return convex_hull(heart.vertices_mm).volume_ml
 
 
-def _begins_within_qrs(problem: Problem) -> bool:
-    if problem.waves.qrs.start_ms >= problem.time_ms[2]:
-        return False
-    strength = problem.despiked_mv[:, problem.frames(problem.waves.qrs)].std(axis=0)
-    return bool(strength[0] > _MOST_AT_ONSET * strength.max())
-
-
 def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
     warnings, qrs = [], problem.waves.qrs
     covered_ms = min(searched.stop_ms, qrs.stop_ms) - max(searched.start_ms, qrs.start_ms)
@@ -129,7 +121,7 @@ def _warnings(problem: Problem, searched: Span, fit: float) -> tuple[str, ...]:
             f"The window {searched} leaves out much of the QRS ({qrs}), so the isochrones and the "
             "breakthrough are not those of the ventricles' whole activation."
         )
-    if _begins_within_qrs(problem):
+    if problem.begins_within_qrs:
         warnings.append(
             "The recording seems to begin within the QRS, or to have offsets. The breakthrough may then "
             "not be the beat's first."

@@ -53,12 +53,12 @@ def _ischaemia(site: Floats, size_mm: float, progress: Progress) -> Simulation:
 
 
 SCENARIOS = {
+    "paced": Scenario("Paced beat", "One clean beat on 128 electrodes", _on_vest(paced_beat), "lv-anterior"),
     "septal": Scenario(
         "Septal focus",
         "One ectopic beat from between the ventricles",
         _on_vest(lambda chest, _: septal_beat(chest)),
     ),
-    "paced": Scenario("Paced beat", "One clean beat on 128 electrodes", _on_vest(paced_beat), "lv-anterior"),
     "sinus": Scenario(
         "Sinus rhythm",
         "A raw recording with hum and drift",

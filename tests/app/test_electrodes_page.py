@@ -140,4 +140,4 @@ def test_from_a_tape_measure_and_belts_to_the_four_maps(user, example, example_f
     study = window.document.study
     assert np.linalg.norm(study.axes.centre_mm - example.axes.centre_mm) < 40
     assert any("anatomy is estimated" in warning for warning in window.document.review.warnings)
-    assert "LV" in dict(window.document.review.findings.rows)["Origin"]
+    assert "LV" in dict(window.document.review.findings.answer)["Origin"]

@@ -34,6 +34,9 @@ def show_view(user, slot, view):
 def test_clicks_pin_the_electrograms_that_are_exported(reviewer, solved_example, tmp_path):
     review, heart = reviewer.window.review, solved_example.heart
     first, second = front_vertex(heart), int(heart.vertices_mm[:, 0].argmax())
+    choose(review.sidebar.method, METHODS["potentials"].title)
+    reviewer.press("1")
+    reviewer.settle()
     click_heart(reviewer, first)
     flat = review.panes["projection"].picture
     picture, room = flat.cells[0]
@@ -189,7 +192,11 @@ def test_a_site_clicked_in_the_dialog_is_simulated_and_shown_beside_its_truth(us
     user.click(dialog.simulate)
     user.settle()
     review = user.window.review
-    findings = dict(user.window.document.review.findings.rows)
+    assert "inferior" in review.sidebar.headline.text() or "inferolateral" in review.sidebar.headline.text()
+    choose(review.sidebar.method, METHODS["potentials"].title)
+    user.settle()
+    findings = user.window.document.review.findings
+    findings = dict(findings.answer + findings.rows)
     assert findings["Origin"].startswith("LV inferior")
     assert float(findings["True site"].split()[0]) < float(findings["95 % within"].split()[0]) < 20
     assert {"region", "hatching"} <= review.panes["isochrones"].panel.picture.shapes.keys()

@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QApplication, QMessageBox
 from vtkmodules.vtkRenderingCore import vtkActor
 
 import ecgi_core
+from benchmarks.chests import wave_of
 from ecgi_core.study.methods import METHODS, shown_method, solved
 from ecgi_viewer.document.preferences import own_folder
 from ecgi_viewer.document.recovery import orphaned_draft
@@ -150,5 +151,9 @@ def test_a_random_walk_ends_with_no_error_no_stale_result_and_no_leak(
     np.testing.assert_allclose(
         document.review.study.results[method].values, fresh.results[method].values, atol=1e-3
     )
+    if shown_method(study) == "activation" and "activation" in study.results:
+        np.testing.assert_allclose(
+            study.results["activation"].activation_ms, wave_of(study).activation_ms, atol=0.1
+        )
     in_use = sum(len(view.plotter.renderers[0].GetActors()) for view in window.findChildren(SceneView))
     assert actor_count() - actors_before <= in_use

@@ -74,7 +74,8 @@ def test_the_report_page_previews_and_exports_what_was_typed(reviewer, tmp_path)
     ]
     for label, value in window.document.review.findings.rows:
         assert f"{label} {value}" in pages[0]
-    assert "LV anterior wall" in pages[0]
+    assert "Starts at: LV wall, mid anterior, AHA 7, within" in pages[0]
+    assert "Septum from the RV" in " ".join(pages[1:])
     assert "1 L =SUM(A1)" in pages[0]
     assert "Late <i>lateral</i> wall" in pages[1]
     assert all(

@@ -23,7 +23,7 @@ def test_one_click_maps_the_ectopic_group_and_undo_goes_back(user, page):
     user.click(page.groups.tiles[1])
     user.settle()
     assert page.averaging.text().startswith("8 beats, noise")
-    assert dict(user.window.document.review.findings.rows)["Origin"].startswith("RV anterior")
+    assert dict(user.window.document.review.findings.answer)["Origin"] == "RV wall, basal anterior"
     user.press("Ctrl+Z")
     user.settle()
     assert page.groups.tiles[0].is_chosen

@@ -122,6 +122,14 @@ def test_the_size_the_reference_and_the_rate_of_the_recording_do_not_matter(exam
     assert np.linalg.norm(moved_mm) < 3
 
 
+def test_a_recording_that_begins_in_mid_qrs_gets_no_origin(example):
+    late = replace(example.recording, signals_mv=example.recording.signals_mv[:, 130:])
+    assert (
+        "begins within the QRS"
+        in wave_of(prepared(replace(example, recording=late, beat=None))).no_origin_because
+    )
+
+
 def test_a_window_that_is_not_the_qrs_is_refused(example):
     with pytest.raises(InputError, match="whole QRS"):
         ecgi_core.reconstruct(example, "activation", window_ms=(300, 450))

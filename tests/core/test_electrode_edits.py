@@ -157,7 +157,7 @@ def test_the_live_map_is_the_full_reconstructions_with_no_new_solve(solved_examp
         quick = live.isochrones(moved.electrodes.positions_mm)
     full = ecgi_core.reconstruct(moved).results["potentials"]
     np.testing.assert_allclose(quick.activation_ms, full.activation_ms, atol=0.5)
-    np.testing.assert_allclose(quick.origin_mm, full.origin_mm, atol=0.5)
+    np.testing.assert_allclose(quick.breakthrough_mm, full.origin_mm, atol=0.5)
     assert np.abs(quick.activation_ms - solved_example.results["potentials"].activation_ms).max() > 2
 
 

@@ -6,7 +6,7 @@ from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.sections import contour_segments
 from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.maps.projection import project_heart
-from ecgi_core.maps.timing import activation_times, origin_of
+from ecgi_core.maps.timing import activation_times, breakthrough_of
 from ecgi_core.maps.torso import torso_map
 from ecgi_core.maps.walls import place_name
 from ecgi_core.model.signals import Span
@@ -31,7 +31,7 @@ def test_a_focal_wave_is_timed_and_traced_to_its_origin():
     truth = 30 + 46 * np.arccos(np.clip(BALL.vertices_mm @ site / 46**2, -1, 1)) / 1.2
     found = activation_times(BALL, electrograms(truth), TIME_MS, Span(0, 200))
     assert np.median(np.abs(found - truth)) < 2
-    assert np.linalg.norm(origin_of(BALL, found) - site) < 1
+    assert np.linalg.norm(breakthrough_of(BALL, found) - site) < 1
 
 
 def test_blended_wavefronts_draw_no_false_block():
@@ -49,13 +49,13 @@ def test_a_true_block_stays_as_crowded_isochrones():
 
 def test_two_rival_origins_are_not_averaged():
     distances = np.linalg.norm(BALL.vertices_mm[:, None] - [[46, 0, 0], [0, 46, 0]], axis=2)
-    assert np.linalg.norm(origin_of(BALL, (distances + np.array([0, 1])).min(axis=1)) - [46, 0, 0]) < 2
+    assert np.linalg.norm(breakthrough_of(BALL, (distances + np.array([0, 1])).min(axis=1)) - [46, 0, 0]) < 2
 
 
 def test_flat_electrograms_have_no_activation():
     found = activation_times(BALL, np.ones((len(BALL.vertices_mm), 200)), TIME_MS, Span(0, 200))
     assert np.isnan(found).all()
-    assert np.isnan(origin_of(BALL, found)).all()
+    assert np.isnan(breakthrough_of(BALL, found)).all()
 
 
 def test_the_torso_map_keeps_the_measured_values_and_fills_in_a_smooth_field():

@@ -24,10 +24,12 @@ from ecgi_core.forward.layers import bounded_layer, unbounded_layer
 from ecgi_core.inverse.action_potential import Transition
 from ecgi_core.inverse.seidel import iterate
 from ecgi_core.maps.walls import place_name
+from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.settings import RULES
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.methods import METHODS, solved
+from ecgi_core.study.reading import with_notes
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.findings import method_findings
 from ecgi_viewer.panels.look import Look
@@ -111,12 +113,21 @@ def test_no_method_minds_the_frame_the_reference_or_the_channels_order(coarse, m
         beat=replace(coarse.beat, channels=names, signals_mv=signals),
         torso=Surface(moved(coarse.torso.vertices_mm), coarse.torso.triangles),
         heart=Surface(moved(coarse.heart.vertices_mm), coarse.heart.triangles),
+        axes=HeartAxes(
+            moved(coarse.axes.centre_mm),
+            coarse.axes.to_apex @ rotation,
+            coarse.axes.to_lateral @ rotation,
+            False,
+        ),
         electrodes=Electrodes(coarse.electrodes.names, moved(coarse.electrodes.positions_mm)),
     )
     ours, theirs = (solved(study, method).results[method] for study in (changed, coarse))
     if method in SURFACE_METHODS:
         assert np.linalg.norm(ours.values - theirs.values) < 0.01 * np.linalg.norm(theirs.values)
         np.testing.assert_allclose(ours.origin_mm, moved(theirs.origin_mm), atol=0.5)
+    elif method == "activation":
+        assert np.linalg.norm(ours.origin_mm - moved(theirs.origin_mm)) < 3
+        assert ours.origins[0].name == theirs.origins[0].name
     else:
         assert np.linalg.norm(ours.moment_ma_mm - theirs.moment_ma_mm @ rotation) < 0.01 * np.linalg.norm(
             theirs.moment_ma_mm
@@ -207,7 +218,7 @@ def test_the_midplane_says_when_the_shift_is_too_small_or_vertical():
 
 @pytest.mark.parametrize("wall", PACING_SITES)
 def test_a_beat_is_named_by_its_wall_and_shown_on_its_side(wall):
-    review = prepare_review(paced_study(wall))
+    review = prepare_review(with_notes(paced_study(wall), method="potentials"))
     study, origin = review.study, review.study.results["potentials"].origin_mm
     assert place_name(study.axes, origin).lower().startswith(wall.replace("-", " "))
     scene, flat = (review.panel(view, 100, Look()).picture for view in ("isochrones", "projection"))

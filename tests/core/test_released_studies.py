@@ -59,7 +59,7 @@ def test_version_1_is_shown_and_solved_again():
     )
     assert (study.is_simulated, study.notes.text) == (True, "Simulated. Ω")
     marked = Snapshot.usual(study).at(study.notes.bookmarks[0])
-    assert dict(marked.review.findings.rows)["Origin"].startswith("LV anterior")
+    assert dict(marked.review.findings.answer)["Origin"].startswith("LV anterior")
     kept, again = (
         ecgi_core.result_arrays(each, "potentials")["origin_mm"]
         for each in (study, ecgi_core.reconstruct(study))
@@ -72,4 +72,4 @@ def test_a_saved_study_is_shown_without_solving(solved_example, tmp_path, monkey
     forget_everything()
     monkeypatch.setattr("ecgi_core.forward.transfer.layer_matrices", None)
     review = prepare_review(ecgi_core.open_study(tmp_path / "saved.ecgi"))
-    assert "95 % within" in dict(review.findings.rows)
+    assert "95 % within" in dict(review.findings.answer)

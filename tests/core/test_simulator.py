@@ -66,7 +66,7 @@ def test_preexcitation_widens_the_sinus_qrs_from_its_site():
     sinus, early = (ecgi_core.simulate_study(name) for name in ("sinus", "pre-excitation"))
     assert len(sinus.beat.members_ms) > 15
     assert sinus.beat.waves.qrs.duration_ms < 100 < 125 < early.beat.waves.qrs.duration_ms
-    assert "narrow" in surface_result(sinus).warnings[0]
+    assert "narrow" in surface_result(sinus).no_origin_because
     assert np.linalg.norm(surface_result(early).origin_mm - early.truth.origin_mm) < 10
 
 

@@ -31,6 +31,9 @@ def assert_same(first, second):
         assert list(first) == list(second)
         for key in first:
             assert_same(first[key], second[key])
+    elif isinstance(first, tuple):
+        for pair in zip(first, second, strict=True):
+            assert_same(*pair)
     else:
         np.testing.assert_equal(first, second)
 
@@ -45,7 +48,7 @@ def test_a_study_comes_back_whole(solved_example, tmp_path):
     study = ecgi_core.reconstruct(replace(solved_example, title="Пациент <b>"), window_ms=(70, 200), order=2)
     save_study(study, tmp_path / "s.ecgi")
     assert_same(open_study(tmp_path / "s.ecgi"), study)
-    assert list(study.results) == ["dipole", "potentials"]
+    assert list(study.results) == ["dipole", "activation", "potentials"]
 
 
 def test_a_failed_save_leaves_the_old_file_and_no_litter(example, saved, monkeypatch):
@@ -93,8 +96,11 @@ def test_an_index_that_cannot_be_ours_is_refused(saved, change, message):
 
 
 def test_an_edit_drops_just_the_results_that_it_outdates(solved_example, case_folder):
-    assert list(with_settings(solved_example, "potentials", PotentialSettings(order=2)).results) == ["dipole"]
-    assert len(with_settings(solved_example, "potentials", PotentialSettings()).results) == 2
+    assert list(with_settings(solved_example, "potentials", PotentialSettings(order=2)).results) == [
+        "dipole",
+        "activation",
+    ]
+    assert len(with_settings(solved_example, "potentials", PotentialSettings()).results) == 3
     assert not with_files(solved_example, {"ecg": (case_folder / "ecg.hea", NO_OPTIONS)}).results
 
 

@@ -20,7 +20,7 @@ def test_a_real_beat_from_files_to_a_reopened_study(data, user, tmp_path):
         user.type_file(folder / name)
     user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Ok))
     at_peak = user.sees_four_maps()
-    assert set(window.document.study.results) == {"potentials", "dipole"}
+    assert set(window.document.study.results) == {"activation", "potentials", "dipole"}
 
     strip = window.review.strip
     user.click(strip, (strip.axis.x_of(605), 50))

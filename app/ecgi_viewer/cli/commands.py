@@ -169,9 +169,9 @@ def reconstruct(arguments: Namespace) -> None:
     for warning in findings.warnings:
         say(f"warning: {warning}")
     say(f"Added “{arguments.method}” to {arguments.study}")
-    if findings.headline:
+    if findings.headline and not findings.answer:
         print(findings.headline)
-    for label, value in findings.rows:
+    for label, value in findings.answer + findings.rows:
         print(f"{label}: {value}")
 
 

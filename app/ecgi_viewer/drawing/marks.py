@@ -3,7 +3,7 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ecgi_viewer.drawing.pens import CENTRE, colour, pen, set_font, write
+from ecgi_viewer.drawing.pens import colour, pen, set_font, write
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.content import Scene
 from ecgi_viewer.panels.glyphs import INK
@@ -33,11 +33,10 @@ def paint_mark(painter: QPainter, at: QPointF, symbol: str, shade: str, size: fl
             painter.drawEllipse(at, 6 * size, 6 * size)
     elif len(symbol) > 1:
         set_font(painter, 10)
+        width = painter.fontMetrics().horizontalAdvance(symbol) + 6
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour("#ffffff", 0.75))
-        painter.drawRoundedRect(
-            painter.boundingRect(QRectF(at, at), CENTRE, symbol).adjusted(-3, 0, 3, 0), 3, 3
-        )
+        painter.drawRoundedRect(QRectF(at.x() - width / 2, at.y() - 7, width, 14), 3, 3)
         write(painter, at, symbol, shade)
     else:
         for stem in (pen("#ffffff", 3.4), pen(shade, 1.6)):

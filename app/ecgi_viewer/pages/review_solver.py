@@ -14,6 +14,7 @@ from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, Tik
 from ecgi_core.model.signals import Span
 from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
 from ecgi_core.study.reading import with_notes
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.panels.content import Sheet
@@ -24,8 +25,13 @@ from ecgi_viewer.views.widgets import column, holding, row, text_label
 
 _ORDERS = {"0: amplitude": 0, "1: gradient": 1, "2: curvature": 2}
 _STEPS_A_DECADE = 25
-# The midplane's window is its ST segment, which is set on the Signals page.
+# The midplane's window is its ST segment, which is set on the Signals page, as the wave's QRS is.
 _WINDOWED = [method for method in METHODS if method != "midplane"]
+
+
+def _tuned_method(study: Study) -> str:
+    """The wave has no settings, and the potentials are on show beside it."""
+    return DEFAULT_METHOD if shown_method(study) == ACTIVATION else shown_method(study)
 
 
 class _WeightSlider(QSlider):
@@ -102,7 +108,8 @@ class SolverControls(QWidget):
 
     def _changed(self, **changes: Any) -> Study:
         study = self._document.study
-        method = shown_method(study)
+        method = _tuned_method(study)
+        study = with_notes(study, method=shown_method(study))
         return with_settings(study, method, replace(settings_of(study, method), **changes))
 
     def _edit(self, study: Study) -> None:
@@ -119,12 +126,13 @@ class SolverControls(QWidget):
         if self.limited.isChecked():
             window = Span(self.start.value(), max(self.stop.value(), self.start.value() + 1))
         for method in _WINDOWED:
-            study = with_settings(study, method, replace(settings_of(study, method), window=window))
+            own = None if method == ACTIVATION else window
+            study = with_settings(study, method, replace(settings_of(study, method), window=own))
         self._edit(study)
 
     def _show_study(self) -> None:
         study, review = self._document.study, self._document.review
-        method = shown_method(study)
+        method = _tuned_method(study)
         settings, result = settings_of(study, method), review.study.results.get(method) if review else None
         tunable = settings if isinstance(settings, TikhonovSettings) else None
         self._rows.setRowVisible(self.order, bool(tunable and tunable.order is not None))

@@ -38,10 +38,15 @@ class Findings:
     warnings: tuple[str, ...] = ()
     headline: str = ""
     """The answer in a sentence, or why there is none."""
+    answer: tuple[tuple[str, str], ...] = ()
+    """The same as rows, for the command line."""
 
     def __add__(self, other: "Findings") -> "Findings":
         return Findings(
-            self.rows + other.rows, self.warnings + other.warnings, self.headline or other.headline
+            self.rows + other.rows,
+            self.warnings + other.warnings,
+            self.headline or other.headline,
+            self.answer or other.answer,
         )
 
 
@@ -151,7 +156,7 @@ def _wave_findings(study: Study, wave: ActivationResult) -> Findings:
         left, right = times = chamber_times_ms(wave.ventricles, wave.activation_ms)
         rows.append(("Spreads from", EXPLANATION_WORDS[wave.explanation]))
         rows += [
-            (label, f"{round(last) - round(first)} ms, from {round(first)} to {round(last)}")
+            (label, f"{round(last) - round(first)} ms ({round(first)}–{round(last)})")
             for label, (first, _, last) in (
                 ("Activation", (times.min(), 0, times.max())),
                 ("LV", left),
@@ -160,7 +165,13 @@ def _wave_findings(study: Study, wave: ActivationResult) -> Findings:
         ]
         rows.append(("LV to RV", _delay_words(left[1] - right[1])))
     rows.append(("Ventricles", "a fitted model" if wave.ventricles.is_model else "from the mesh"))
-    return Findings((*rows, ("Wave fit", fit_words(wave.fit))), wave.warnings, headline)
+    answer = [
+        row
+        for label, each in zip(("Origin", "Second origin"), wave.origins, strict=False)
+        for row in ((label, each.name), ("95 % within", f"{each.radius_mm:.0f} mm"))
+    ]
+    rows.append(("Wave fit", fit_words(wave.fit)))
+    return Findings(tuple(rows), wave.warnings, headline, tuple(answer))
 
 
 def lead_findings(study: Study, method: str) -> Findings:
@@ -173,11 +184,14 @@ def lead_findings(study: Study, method: str) -> Findings:
 
 def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
     rows, confidence = _window_rows(study, result.searched), result.confidence
+    answer: list[tuple[str, str]] = []
     headline = result.no_origin_because and f"No breakthrough is stated. {result.no_origin_because}"
     if study.axes and np.isfinite(result.origin_mm).all():
         (_, place), *segment = _place_rows(study, "", result.origin_mm)
         within = f", within {confidence.origin_radius_mm:.0f} mm (95 %)" if confidence else ""
         headline = f"Breaks through the outer wall at: {place}{within}."
+        answer.append(("Origin", f"{place}; the breakthrough on the outer wall"))
+        answer += [("95 % within", f"{confidence.origin_radius_mm:.0f} mm")] if confidence else []
         rows += segment + _rival_rows(study, result) + _truth_rows(study, result.origin_mm)
     if study.axes and study.heart and np.isfinite(result.activation_ms).any():
         first, last = round(np.nanmin(result.activation_ms)), round(np.nanmax(result.activation_ms))
@@ -193,7 +207,7 @@ def _surface_findings(study: Study, result: SurfaceResult) -> Findings:
             ("Lead error", f"{confidence.prediction_error:.1%} when left out"),
             ("Unsure", f"{poor:.0%} of the heart"),
         ]
-    return Findings(tuple(rows), headline=headline)
+    return Findings(tuple(rows), headline=headline, answer=tuple(answer))
 
 
 def _rival_rows(study: Study, result: SurfaceResult) -> list[tuple[str, str]]:

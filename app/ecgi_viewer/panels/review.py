@@ -72,7 +72,9 @@ class Review:
         return replace(panel, title=panel.title or self.title_of(view))
 
     def home_of(self, view: str) -> Camera | None:
-        picture = self.panel(view, 0, Look()).picture if view in self._views else None
+        """The maps of a comparison share one."""
+        name = view.partition(":")[0]
+        picture = self.panel(name, 0, Look()).picture if name in self._views else None
         return picture.home if isinstance(picture, Scene) else None
 
     def title_of(self, view: str) -> str:

@@ -113,6 +113,7 @@ class WaveMap:
         for order, origin in enumerate(origins):
             outward, off_mm = _outward_at(opening.painted, origin.position_mm)
             is_on_show = off_mm < float(opening.painted.vertex_areas_mm2.mean()) ** 0.5
+            is_on_show &= self._form != "outer" or _form_for(ventricles, origin) == "outer"
             tags += [Tag(origin.position_mm, None, "hidden origin", "#ffffff")]
             tags += [Tag(origin.position_mm, outward, "origin", "#ffffff")] * is_on_show
             if order == 0 and is_on_show and (faces_origin or "septum" not in form):
@@ -148,18 +149,12 @@ class WaveMap:
 
 def _landmarks(ventricles: Ventricles, form: str) -> list[Tag]:
     """Enough to find one's way by."""
-    axes, half_mm = ventricles.axes, ventricles.length_mm / 2
-    tags = [Tag(axes.centre_mm + (half_mm + 7) * axes.to_apex, None, "Apex", INK)]
+    axes = ventricles.axes
+    places = {"Apex": axes.centre_mm + (ventricles.length_mm / 2 + 7) * axes.to_apex}
     if form != "left-inner":
-        tags.append(
-            Tag(
-                ventricles.pulmonary_valve_mm + 22 * axes.to_anterior - 12 * axes.to_apex,
-                None,
-                "Pulm. valve",
-                INK,
-            )
-        )
-    return tags
+        places["Pulm. valve"] = ventricles.pulmonary_valve_mm + 22 * axes.to_anterior - 12 * axes.to_apex
+    # Each is hidden only when it lies well behind the heart.
+    return [Tag(at, 0.15 * unit_vectors(at - axes.centre_mm), name, INK) for name, at in places.items()]
 
 
 def drawn(form: str, shown: Field, origins: tuple[Origin, ...], dressing: Dressing) -> WaveMap | FlattenedMap:

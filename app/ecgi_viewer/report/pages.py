@@ -54,8 +54,8 @@ def report_pages(
     first, later = _first_page(snapshot, body.width(), body.height())
     pages = [first]
     if not first_only:
-        later += _walls(snapshot, body.width())
         later += _bookmarks(snapshot, body.width(), body.height(), progress)
+        later += _walls(snapshot, body.width())
         later += [heading("Provenance"), *labelled(provenance(snapshot.review), body.width(), 110)]
         pages += paginated(later, body.height())
 
@@ -172,7 +172,7 @@ def _walls(snapshot: Snapshot, width: float) -> list[Block]:
         stacked(
             [
                 heading("The wave on the inner walls"),
-                _maps_block(walls, width, 400),
+                _maps_block(walls, width, 380),
                 _maps_block(leads, width, 200),
             ]
         )

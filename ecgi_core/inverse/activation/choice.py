@@ -44,7 +44,7 @@ def explain(chest: Chest, target: Target, waves: Waves, progress: Progress = SIL
     is_narrow = waves.qrs.duration_ms < NARROW_QRS_MS and not waves.is_paced
 
     followed: list[tuple[float, Explanation, Fits]] = []
-    for at in np.flatnonzero(starting <= starting.min() + _WITHIN_REACH):
+    for at in np.flatnonzero(starting <= starting.min() + _WITHIN_REACH).tolist():
         each, matches, price = EXPLANATIONS[at], found[at], prices(waves)[at]
         fits = refinement.of(
             matches.one_a_place(ANY_FOCUS)[:_REFINED_PLACES]

@@ -64,6 +64,10 @@ def fit_activation(
     result = ActivationResult(
         muscle.at_vertices, muscle.nodes.to_vertices @ activation_ms, time_ms, fitted, qrs, fit, UNEXPLAINED
     )
+    if problem.begins_within_qrs:
+        return replace(
+            result, no_origin_because="The recording begins within the QRS, or its leads have offsets."
+        )
     if fit < _LEAST_FIT or (foci and fits.explained[0] < _LEAST_FOR_ORIGIN):
         return replace(result, no_origin_because=_why_unexplained(fit))
     origins = _origins(muscle, chest, verdict, activation_ms, tolerances)
