@@ -1,8 +1,8 @@
 """What electrodes read from excited muscle, with blood in both cavities of an otherwise uniform torso.
 
 Muscle whose conductivity is the same in all directions acts as a double layer on its own surface, as strong
-as the membrane potential there (Geselowitz 1989). Blood adds a second double layer on the inner walls, as
-strong as the potential there times the step in conductivity (Geselowitz 1967).
+as the membrane potential there. Blood adds a second double layer on the inner walls, as
+strong as the potential there times the step in conductivity.
 """
 
 from dataclasses import dataclass

@@ -8,7 +8,7 @@ from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT, Ventricles
 APEX_DEPTH = 0.92
 """Beyond this share of the left ventricle's length its cavity has ended."""
 _LEVELS = ("basal", "mid", "apical")
-# The AHA's segments of each ring, from the anterior wall toward the septum (Cerqueira et al. 2002).
+# The AHA's segments of each ring, from the anterior wall toward the septum.
 _SIXTHS = ("anterior", "anteroseptal", "inferoseptal", "inferior", "inferolateral", "anterolateral")
 _QUARTERS = ("anterior", "septal", "inferior", "lateral")
 _RIGHT_SIDES, RIGHT_SIDE_BORDERS = ("anterior", "lateral", "inferior"), (0.42, 0.72)
