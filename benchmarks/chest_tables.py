@@ -22,7 +22,7 @@ from benchmarks.chests import (
 )
 from benchmarks.tables import print_table
 from benchmarks.voxel_chest import KINDS, voxel_chest
-from ecgi_core.anatomy.locate import spread_out
+from ecgi_core.geometry.locate import spread_out
 
 _HEARTS = {"ventricles.ply": "Ventricles", "heart.ply": "Outer wall"}
 _BEATS = range(1, 25)

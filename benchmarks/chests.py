@@ -11,13 +11,13 @@ from scipy.spatial import KDTree
 import ecgi_core
 from benchmarks.cases import DATA
 from ecgi_core import Study
+from ecgi_core.intake.inputs import with_files
 from ecgi_core.io.readers import read_mesh
 from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model.activation import ActivationResult
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Recording
-from ecgi_core.study.inputs import with_files
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits.beat import prepared
 
 CHESTS = ("chest-a", "chest-b")
 KIT_WALLS = {

@@ -7,14 +7,14 @@ import numpy as np
 
 from benchmarks.cases import DATA
 from ecgi_core import Study
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.geometry.shapes import solid_centre
+from ecgi_core.intake.inputs import with_files
 from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model.signals import Recording
 from ecgi_core.simulate.conductor import source_fields
 from ecgi_core.simulate.sites import direction_of, epicardial_site
 from ecgi_core.simulate.ventricles import action_potentials_mv, generated_ventricles, usual_recovery_ms
-from ecgi_core.study.inputs import with_files
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits.beat import prepared
 
 FOLDER = DATA / "cases" / "fine-geometry"
 SAMPLES = 1000

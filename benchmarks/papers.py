@@ -10,10 +10,10 @@ import ecgi_core
 from benchmarks.cases import surface_result
 from ecgi_core import Study
 from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.shapes import convex_hull, subdivided
 from ecgi_core.forward.dipole import MV_PER_UNIT_SOURCE, DipoleModel
 from ecgi_core.forward.layers import unbounded_layer
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.shapes import convex_hull, subdivided
 from ecgi_core.inverse.frank_m import ON_BOX, Chest, fit_frank_dipole
 from ecgi_core.inverse.layers import layer_decomposition
 from ecgi_core.maps.derived import differing_area_cm2

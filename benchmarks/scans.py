@@ -10,10 +10,11 @@ from scipy import ndimage
 
 import ecgi_core
 from benchmarks.cases import DATA
-from ecgi_core.anatomy.locate import distances_to
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre
-from ecgi_core.io.dicom_files import dicom_files
-from ecgi_core.io.dicom_volume import METAL_HU
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.geometry.shapes import convex_hull, solid_centre
+from ecgi_core.intake.scans import Segmentation, numbered_markers, read_scan, segment
+from ecgi_core.io.containers.dicom_files import dicom_files
+from ecgi_core.io.images.dicom_volume import METAL_HU
 from ecgi_core.io.readers import read_mesh, read_outline
 from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model.arrays import Floats, Mask
@@ -21,7 +22,6 @@ from ecgi_core.model.polydata import as_polydata
 from ecgi_core.model.scan import Scan, Volume
 from ecgi_core.model.surface import Surface
 from ecgi_core.segment.body import largest_part
-from ecgi_core.study.scans import Segmentation, numbered_markers, read_scan, segment
 
 SCANS = DATA / "scans"
 _CONTOURED = SCANS / "contoured.zip"

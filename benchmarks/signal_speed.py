@@ -17,7 +17,7 @@ from ecgi_core.simulate.beats import Chest
 from ecgi_core.simulate.recorder import Interference, add_interference, in_sequence, spoil_leads
 from ecgi_core.simulate.rhythms import mixed_rhythm
 from ecgi_core.simulate.sites import direction_of
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits.beat import prepared
 
 _RATE_HZ = 2000
 _FRAMES = 40

@@ -22,17 +22,17 @@ from benchmarks.timing import (
     peak_bytes,
 )
 from ecgi_core import Study
-from ecgi_core.anatomy.shapes import solid_centre, subdivided
 from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.transfer import transfer_matrix
+from ecgi_core.geometry.shapes import solid_centre, subdivided
+from ecgi_core.intake.inputs import with_files
 from ecgi_core.inverse.dipole import fit_dipoles
 from ecgi_core.inverse.problem import Problem
-from ecgi_core.io.mesh_files import write_ply
 from ecgi_core.io.reading import NO_OPTIONS
+from ecgi_core.io.shapes.mesh_files import write_ply
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.study.inputs import with_files
 from ecgi_core.study.methods import solved
 
 _EVERY = 10

@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import eval_legendre
 
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward.transfer import transfer_matrix
+from ecgi_core.geometry.shapes import sphere
 
 HEART_MM, TORSO_MM = 46.0, 150.0
 

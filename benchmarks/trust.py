@@ -10,7 +10,7 @@ import numpy as np
 from benchmarks.cases import beats_of, surface_result
 from ecgi_core import InputError, Study
 from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso
-from ecgi_core.anatomy.locate import contains, distances_to, nearest_on, spread_out
+from ecgi_core.geometry.locate import contains, distances_to, nearest_on, spread_out
 from ecgi_core.inverse.problem import ESTIMATED, IMAGED, Tolerances
 from ecgi_core.model.anatomy import HAND, MESH, Anatomy
 from ecgi_core.model.arrays import Floats, unit_vectors
@@ -20,7 +20,7 @@ from ecgi_core.model.signals import Recording
 from ecgi_core.model.surface import Surface
 from ecgi_core.simulate.beats import Chest, Template
 from ecgi_core.simulate.rhythms import AVERAGED_NOISE_MV
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits.beat import prepared
 
 _ONSET_MS, _DURATION_MS = 30.0, 260
 

@@ -17,16 +17,16 @@ from benchmarks.cases import case_study
 from ecgi_core import Study
 from ecgi_core.anatomy.cavities import muscle_of
 from ecgi_core.anatomy.envelope import hull_envelope
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.voxels import solid_voxels
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.voxels import solid_voxels
 from ecgi_core.model.anatomy import MESH
 from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
 from ecgi_core.model.scan import Volume
 from ecgi_core.model.signals import Recording, Span
 from ecgi_core.model.surface import Surface
 from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT
-from ecgi_core.study.anatomy_edits import with_heart
-from ecgi_core.study.preparing import prepared, with_waves
+from ecgi_core.study.edits.anatomy import with_heart
+from ecgi_core.study.edits.beat import prepared, with_waves
 
 _CELL_MM, _VOLUME_MM, _ONSET_MS, _SAMPLES = 2.0, 5.0, 80.0, 400
 _LUNG, _BLOOD = 0.3, 3.0

@@ -3,16 +3,16 @@
 The names in `__all__` are the public API, described in docs/api.md. Everything else is internal.
 """
 
+from ecgi_core.intake.examples import simulate_study
+from ecgi_core.intake.inputs import new_study
 from ecgi_core.model.errors import CancelledError, EcgiError, InputError
 from ecgi_core.model.progress import Progress
 from ecgi_core.model.version import __version__
-from ecgi_core.study.anonymity import anonymised
-from ecgi_core.study.examples import simulate_study
-from ecgi_core.study.export import export_result, result_arrays
-from ecgi_core.study.file import open_study, save_study
-from ecgi_core.study.inputs import new_study
+from ecgi_core.storage.anonymity import anonymised
+from ecgi_core.storage.export import export_result, result_arrays
+from ecgi_core.storage.file import open_study, save_study
+from ecgi_core.study.edits.beat import prepare_beat
 from ecgi_core.study.methods import reconstruct
-from ecgi_core.study.preparing import prepare_beat
 from ecgi_core.study.study import Study
 
 __all__ = [

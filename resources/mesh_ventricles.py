@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgi_core.anatomy.remesh import surface_of_solid
 from ecgi_core.anatomy.ventricle_model import muscle_field, outline_field
+from ecgi_core.geometry.remesh import surface_of_solid
 
 _LOW_MM, _HIGH_MM = np.array([-95.0, -55, -30]), np.array([45.0, 65, 110])
 

@@ -19,15 +19,15 @@ from scipy.io import savemat
 
 import ecgi_core
 from ecgi_core.anatomy.axes import estimate_axes
-from ecgi_core.anatomy.shapes import sphere
-from ecgi_core.io.layout_files import layout_named, write_layout
+from ecgi_core.geometry.shapes import sphere
+from ecgi_core.intake.scans import read_scan
 from ecgi_core.io.readers import read_electrodes, read_mesh, read_outline, read_recording
 from ecgi_core.io.reading import NO_OPTIONS
+from ecgi_core.io.shapes.layout_files import layout_named, write_layout
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.layout import belts
 from ecgi_core.model.polydata import as_polydata
 from ecgi_core.model.signals import Recording
-from ecgi_core.study.scans import read_scan
 from tests import scans
 from tests.files import write_electrodes, write_mesh, write_wfdb
 

@@ -1,1 +1,1 @@
-"""Surfaces: their geometry, checks, axes and generated shapes."""
+"""What a torso, a heart and its ventricles are, and where electrodes go on them."""

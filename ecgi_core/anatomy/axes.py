@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre, sphere
+from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.surface import Surface

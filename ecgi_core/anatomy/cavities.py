@@ -8,10 +8,10 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.axes import USUAL_TO_LATERAL
-from ecgi_core.anatomy.nodes import Nodes, nodes_of
-from ecgi_core.anatomy.operators import neighbourly
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre
-from ecgi_core.anatomy.voxels import inside_along, solid_voxels
+from ecgi_core.geometry.nodes import Nodes, nodes_of
+from ecgi_core.geometry.operators import neighbourly
+from ecgi_core.geometry.shapes import convex_hull, solid_centre
+from ecgi_core.geometry.voxels import inside_along, solid_voxels
 from ecgi_core.model.arrays import Indices, Mask, unit_vectors
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.errors import InputError

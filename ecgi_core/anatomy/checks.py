@@ -5,8 +5,8 @@ Each raises `InputError` for what rules a solve out, and returns warnings for wh
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import contains, distances_to
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.shapes import solid_centre
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError, counted, listed
 from ecgi_core.model.surface import Mesh, Surface

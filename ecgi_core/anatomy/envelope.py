@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.anatomy.operators import smoothed
-from ecgi_core.anatomy.rays import last_exits
-from ecgi_core.anatomy.remesh import remeshed
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre, sphere
+from ecgi_core.geometry.operators import smoothed
+from ecgi_core.geometry.rays import last_exits
+from ecgi_core.geometry.remesh import remeshed
+from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.scan import Volume

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ecgi_core.anatomy.axes import USUAL_TO_APEX, axes_toward
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.remesh import surface_of_solid
-from ecgi_core.anatomy.solids import ellipsoid, intersection, limb, union
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.remesh import surface_of_solid
+from ecgi_core.geometry.solids import ellipsoid, intersection, limb, union
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes

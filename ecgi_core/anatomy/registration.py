@@ -7,8 +7,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ecgi_core.anatomy.checks import OFF_SKIN_LIMIT_MM
-from ecgi_core.anatomy.locate import distances_to
-from ecgi_core.anatomy.shapes import subdivided
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.geometry.shapes import subdivided
 from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.envelope import directions, envelope, smooth_radii
-from ecgi_core.anatomy.locate import contains, distances_to
-from ecgi_core.anatomy.operators import smoothed
-from ecgi_core.anatomy.rays import last_exits
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.operators import smoothed
+from ecgi_core.geometry.rays import last_exits
+from ecgi_core.geometry.shapes import solid_centre
 from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh, Surface

@@ -4,9 +4,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from ecgi_core.anatomy.generated import generated_torso
-from ecgi_core.anatomy.remesh import remeshed
-from ecgi_core.anatomy.sections import girth_mm, section
 from ecgi_core.anatomy.trunk import ANGLES, CAP_RISE_MM, OUTWARD, Trunk
+from ecgi_core.geometry.remesh import remeshed
+from ecgi_core.geometry.sections import girth_mm, section
 from ecgi_core.model.anatomy import Tape
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.surface import Mesh, Surface

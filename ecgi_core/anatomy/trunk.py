@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.anatomy.remesh import remeshed
+from ecgi_core.geometry.remesh import remeshed
 from ecgi_core.model.arrays import Floats, Mask
 from ecgi_core.model.surface import Mesh, Surface
 

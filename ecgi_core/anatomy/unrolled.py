@@ -8,9 +8,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.sections import section
 from ecgi_core.anatomy.trunk import ANGLES, OUTWARD
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.sections import section
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Surface
 

@@ -11,9 +11,9 @@ import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
-from ecgi_core.anatomy.locate import spread_out, squared_distances
-from ecgi_core.anatomy.shapes import solid_centre, subdivided
 from ecgi_core.anatomy.ventricle_model import typical_ventricles
+from ecgi_core.geometry.locate import spread_out, squared_distances
+from ecgi_core.geometry.shapes import solid_centre, subdivided
 from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.memo import Memo

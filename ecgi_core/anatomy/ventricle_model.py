@@ -11,7 +11,7 @@ from importlib.resources import files
 
 import numpy as np
 
-from ecgi_core.anatomy.solids import Point, ellipsoid, intersection, limb, union
+from ecgi_core.geometry.solids import Point, ellipsoid, intersection, limb, union
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Surface
 

@@ -10,11 +10,11 @@ import numpy as np
 from scipy.optimize import OptimizeResult, minimize, minimize_scalar
 from scipy.special import expit
 
-from ecgi_core.anatomy.operators import smoothed, stiffness_matrix
-from ecgi_core.inverse.aperture import aperture_of
+from ecgi_core.geometry.operators import smoothed, stiffness_matrix
 from ecgi_core.inverse.mfs import map_by_mfs
 from ecgi_core.inverse.potentials import thinned
 from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.sensitivity import aperture_of
 from ecgi_core.inverse.surface import surface_result
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError

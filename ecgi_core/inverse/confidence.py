@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.lead_check import LeadCheck, check_leads
 from ecgi_core.inverse.origin_region import Region, region_of, repeated_origins
 from ecgi_core.inverse.potentials import slow_part
 from ecgi_core.inverse.problem import Problem, Tolerances
+from ecgi_core.inverse.sensitivity import aperture_of
 from ecgi_core.model.errors import listed
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import Confidence, SurfaceResult

@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.anatomy.locate import blocks, contains, distances_to
-from ecgi_core.anatomy.shapes import convex_hull, equivalent_radius_mm, solid_centre
 from ecgi_core.forward.dipole import DipoleModel
+from ecgi_core.geometry.locate import blocks, contains, distances_to
+from ecgi_core.geometry.shapes import convex_hull, equivalent_radius_mm, solid_centre
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.arrays import Floats, row_dots
 from ecgi_core.model.progress import SILENT, Progress

@@ -10,8 +10,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward.closed_forms import box_potentials, sphere_fields
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
 from ecgi_core.signals.vector import FRANK_TO_LPS, FRANK_WEIGHTS
 

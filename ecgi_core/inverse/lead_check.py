@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.inverse.aperture import USUAL_WEIGHT, Aperture
+from ecgi_core.inverse.sensitivity import USUAL_WEIGHT, Aperture
 from ecgi_core.model.arrays import Floats
 
 _TIMES_USUAL = 6.0

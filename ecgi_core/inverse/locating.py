@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.anatomy.sections import section
-from ecgi_core.anatomy.shapes import sphere
+from ecgi_core.geometry.sections import section
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.arrays import Floats

@@ -6,8 +6,8 @@ and to send no current through the skin.
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import contains, distances_to, spread_out, squared_distances
-from ecgi_core.anatomy.shapes import convex_hull, equivalent_radius_mm, solid_centre
+from ecgi_core.geometry.locate import contains, distances_to, spread_out, squared_distances
+from ecgi_core.geometry.shapes import convex_hull, equivalent_radius_mm, solid_centre
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
 from ecgi_core.inverse.surface import regularised_result

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.sections import section
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre
+from ecgi_core.geometry.sections import section
+from ecgi_core.geometry.shapes import convex_hull, solid_centre
 from ecgi_core.inverse.dipole import fit_dipoles
 from ecgi_core.inverse.frank_m import ON_BOX, Chest, fit_frank_dipole
 from ecgi_core.inverse.problem import Problem, level_before_qrs

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_on, squared_distances
-from ecgi_core.anatomy.operators import vertex_gradient_operator
 from ecgi_core.forward.transfer import boundary_system, transfer_matrix
-from ecgi_core.inverse.aperture import Aperture
+from ecgi_core.geometry.locate import nearest_on, squared_distances
+from ecgi_core.geometry.operators import vertex_gradient_operator
 from ecgi_core.inverse.potentials import slow_part, thinned
 from ecgi_core.inverse.problem import Problem, Tolerances
+from ecgi_core.inverse.sensitivity import Aperture
 from ecgi_core.maps.timing import activation_times, earliest_middle
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT, Progress

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgi_core.inverse.aperture import Aperture, aperture_of
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
+from ecgi_core.inverse.sensitivity import Aperture, aperture_of
 from ecgi_core.inverse.surface import searched_span, surface_result, with_weight
 from ecgi_core.inverse.wavefront import fit_wavefront
 from ecgi_core.maps.timing import activation_times

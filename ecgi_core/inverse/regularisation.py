@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from ecgi_core.anatomy.operators import stiffness_matrix
+from ecgi_core.geometry.operators import stiffness_matrix
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.results import LCurve
 from ecgi_core.model.settings import WEIGHT_RANGE, TikhonovSettings

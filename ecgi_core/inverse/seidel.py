@@ -11,8 +11,8 @@ from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
 from scipy.sparse.linalg import eigsh
 
 from ecgi_core.forward.transfer import boundary_system
-from ecgi_core.inverse.aperture import aperture_of
 from ecgi_core.inverse.problem import Problem
+from ecgi_core.inverse.sensitivity import aperture_of
 from ecgi_core.inverse.surface import searched_span, surface_result
 from ecgi_core.maps.torso import torso_map
 from ecgi_core.model.arrays import Floats

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import lru_cache
 
-from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.geometry.shapes import convex_hull
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
 from ecgi_core.maps.timing import activation_times, breakthrough_of, recovery_times

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.inverse.aperture import Aperture
+from ecgi_core.inverse.sensitivity import Aperture
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span
 

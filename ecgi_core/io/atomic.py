@@ -11,6 +11,8 @@ from typing import BinaryIO
 
 from ecgi_core.model.errors import InputError
 
+FilePath = str | os.PathLike[str]
+
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:

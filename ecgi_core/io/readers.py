@@ -8,22 +8,22 @@ from typing import Literal, cast
 
 import numpy as np
 
-from ecgi_core.io import mesh_files, point_files
-from ecgi_core.io.dicom_files import dicom_files, looks_like_dicom
-from ecgi_core.io.dicom_waveform import read_dicom_waveform
-from ecgi_core.io.ecgsim_matrix import is_ecgsim_matrix, read_ecgsim_matrix
-from ecgi_core.io.edf import read_edf
-from ecgi_core.io.electrode_table import holds_positions, read_electrode_table
-from ecgi_core.io.geometry import RawGeometry, numbered, points_in_lps
-from ecgi_core.io.matlab import read_matlab
-from ecgi_core.io.numpy_files import read_numpy
-from ecgi_core.io.outlines import Outline, read_label_volume, read_structure_set
+from ecgi_core.io.containers.dicom_files import dicom_files, looks_like_dicom
+from ecgi_core.io.containers.matlab import read_matlab
+from ecgi_core.io.containers.numpy_files import read_numpy
+from ecgi_core.io.containers.table import read_table
+from ecgi_core.io.ecg.dicom_waveform import read_dicom_waveform
+from ecgi_core.io.ecg.ecgsim_matrix import is_ecgsim_matrix, read_ecgsim_matrix
+from ecgi_core.io.ecg.edf import read_edf
+from ecgi_core.io.ecg.signal_table import read_signal_table
+from ecgi_core.io.ecg.wfdb_header import names_signal_file
+from ecgi_core.io.ecg.wfdb_record import read_wfdb
+from ecgi_core.io.images.outlines import Outline, read_label_volume, read_structure_set
 from ecgi_core.io.reading import NO_OPTIONS, Reading, ReadOptions, Remarks
-from ecgi_core.io.signal_table import read_signal_table
-from ecgi_core.io.table import read_table
+from ecgi_core.io.shapes import mesh_files, point_files
+from ecgi_core.io.shapes.electrode_table import holds_positions, read_electrode_table
+from ecgi_core.io.shapes.raw_geometry import RawGeometry, numbered, points_in_lps
 from ecgi_core.io.variables import geometry_from, kind_of_variables, recording_from
-from ecgi_core.io.wfdb_header import names_signal_file
-from ecgi_core.io.wfdb_record import read_wfdb
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.limits import BYTES, FACES, VERTICES

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
 
-from ecgi_core.io.frames import axes_matrix
+from ecgi_core.io.axis_codes import axes_matrix
 from ecgi_core.io.units import millimetres_per, millivolts_per
 from ecgi_core.model.errors import InputError
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ecgi_core.io.channels import RawChannel, assemble_recording
-from ecgi_core.io.geometry import RawGeometry, from_zero, numbered
-from ecgi_core.io.matlab import Variables
-from ecgi_core.io.matrices import ROWS, leads_by_samples
+from ecgi_core.io.containers.matlab import Variables
+from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
+from ecgi_core.io.ecg.matrices import ROWS, leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
+from ecgi_core.io.shapes.raw_geometry import RawGeometry, from_zero, numbered
 from ecgi_core.io.units import millivolts_per
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError, listed

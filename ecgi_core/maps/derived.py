@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.operators import gradient_operator, vertex_averaging
+from ecgi_core.geometry.operators import gradient_operator, vertex_averaging
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.signals import Span, Waves
 from ecgi_core.model.surface import Surface

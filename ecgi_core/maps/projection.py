@@ -14,9 +14,9 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import RegularGridInterpolator
 from scipy.sparse.linalg import splu
 
-from ecgi_core.anatomy.locate import MeshPoints
-from ecgi_core.anatomy.rays import last_exits
-from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.geometry.locate import MeshPoints
+from ecgi_core.geometry.rays import last_exits
+from ecgi_core.geometry.shapes import convex_hull
 from ecgi_core.model.arrays import Floats, Mask, row_dots, unit_vectors
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.errors import InputError

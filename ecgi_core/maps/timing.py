@@ -9,8 +9,8 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ecgi_core.anatomy.cavities import on_outer_wall
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.operators import smoothed
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.operators import smoothed
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span
 from ecgi_core.model.surface import Surface

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.operators import stiffness_matrix
-from ecgi_core.anatomy.shapes import subdivided
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.operators import stiffness_matrix
+from ecgi_core.geometry.shapes import subdivided
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.surface import Mesh
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.anatomy.locate import contains, nearest_on
+from ecgi_core.geometry.locate import contains, nearest_on
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.surface import Surface

@@ -12,10 +12,10 @@ import numpy as np
 
 from ecgi_core.anatomy.generated import HEART_AXES
 from ecgi_core.anatomy.layouts import fitted
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.anatomy.tape import tape_torso
 from ecgi_core.anatomy.unrolled import chart_of
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.model.anatomy import Tape
 from ecgi_core.model.arrays import Floats, Indices, Mask
 from ecgi_core.model.electrodes import Electrodes

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso, generated_vest
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.sections import contour_segments
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.sections import contour_segments
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import InputError

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgi_core.anatomy.generated import HEART_AXES, generated_heart
-from ecgi_core.anatomy.rays import last_exits
+from ecgi_core.geometry.rays import last_exits
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.errors import InputError
 

@@ -1,1 +1,1 @@
-"""The study, the table of methods and the study file."""
+"""The study and its maps, the table of methods, and edits."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import MeshPoints, nearest_on
-from ecgi_core.inverse.aperture import Aperture
+from ecgi_core.geometry.locate import MeshPoints, nearest_on
 from ecgi_core.inverse.potentials import solve_potentials
+from ecgi_core.inverse.sensitivity import Aperture
 from ecgi_core.inverse.surface import searched_span, why_no_breakthrough
 from ecgi_core.maps.timing import activation_times, breakthrough_of
 from ecgi_core.model.arrays import Floats

@@ -21,7 +21,7 @@ from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result
 from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
 from ecgi_core.model.signals import Span
 from ecgi_core.signals.vector import lead_system
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits.beat import prepared
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, ROLES, Study
 from ecgi_core.study.ventricles import muscle_in
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import distances_to
 from ecgi_core.forward.interior import interior_rows, lie_between
+from ecgi_core.geometry.locate import distances_to
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
 from ecgi_core.model.memo import Memo

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_remembered
 from ecgi_core.anatomy.unrolled import Chart, chart_of
+from ecgi_core.geometry.locate import nearest_remembered
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model.anatomy import Anatomy
 from ecgi_core.model.arrays import digest_of

@@ -4,7 +4,7 @@ from ecgi_core.anatomy.cavities import Muscle, is_hollow, muscle_of
 from ecgi_core.anatomy.sculpting import ventricles_of
 from ecgi_core.anatomy.ventricle_fit import ventricles_within
 from ecgi_core.model.errors import InputError
-from ecgi_core.study.anatomy_edits import long_axis_mm
+from ecgi_core.study.edits.anatomy import long_axis_mm
 from ecgi_core.study.study import Study
 
 

@@ -7,7 +7,7 @@ import pytest
 
 import ecgi_core
 from ecgi_core.anatomy.generated import generated_heart, generated_torso
-from ecgi_core.anatomy.locate import nearest_on
+from ecgi_core.geometry.locate import nearest_on
 from tests.files import write_case
 
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from ecgi_core.anatomy.locate import distances_to
-from ecgi_core.anatomy.sections import section
-from ecgi_core.anatomy.shapes import solid_centre
-from ecgi_core.study.anatomy_edits import long_axis_mm
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.geometry.sections import section
+from ecgi_core.geometry.shapes import solid_centre
+from ecgi_core.study.edits.anatomy import long_axis_mm
 from ecgi_viewer.document.heart_editor import Tool
 from tests.window import changed_share
 

@@ -9,8 +9,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import ecgi_core
-from ecgi_core.anatomy.locate import distances_to
 from ecgi_core.forward import transfer
+from ecgi_core.geometry.locate import distances_to
 from ecgi_core.io.readers import read_electrodes
 from ecgi_viewer.views.electrode_table import CHANNEL, NAME, ON, X
 from tests.window import LEFT, PLAIN, changed_share, choose_next

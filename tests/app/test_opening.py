@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialogButtonBox, QMessageBox, QPushButton
 
 import ecgi_core
-from ecgi_core.io.frames import axes_matrix
+from ecgi_core.io.axis_codes import axes_matrix
 from ecgi_viewer.dialogs.importing import ImportDialog
 from ecgi_viewer.document import document as document_module
 from ecgi_viewer.panels.content import Notice

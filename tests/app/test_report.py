@@ -15,7 +15,7 @@ import ecgi_core
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
-from ecgi_core.study.reading import with_notes
+from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.study import Source
 from ecgi_viewer.drawing.traces import visible_samples
 from ecgi_viewer.report.export import export

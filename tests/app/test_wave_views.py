@@ -5,7 +5,7 @@ import pytest
 
 import ecgi_core
 from benchmarks.chests import shuffled
-from ecgi_core.anatomy.rays import first_hit
+from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.notes import Comparison
 from ecgi_viewer.panels.content import Painted
 from ecgi_viewer.panels.look import Look

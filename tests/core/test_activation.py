@@ -12,17 +12,17 @@ import ecgi_core
 from benchmarks.chests import shuffled, wave_of
 from ecgi_core import InputError
 from ecgi_core.anatomy.generated import HEART_AXES, muscle_field
-from ecgi_core.anatomy.remesh import remeshed, surface_of_solid
-from ecgi_core.anatomy.shapes import subdivided
+from ecgi_core.geometry.remesh import remeshed, surface_of_solid
+from ecgi_core.geometry.shapes import subdivided
+from ecgi_core.intake.surface_inputs import with_surface
 from ecgi_core.model.anatomy import HAND
 from ecgi_core.model.signals import Recording, Span
 from ecgi_core.simulate.beats import Chest
 from ecgi_core.simulate.sites import direction_of, epicardial_site
 from ecgi_core.simulate.ventricles import action_potentials_mv, generated_ventricles, usual_recovery_ms
-from ecgi_core.study.anatomy_edits import with_heart_moved, with_outline
-from ecgi_core.study.preparing import prepared, with_waves
-from ecgi_core.study.reading import with_lateral_wall
-from ecgi_core.study.surface_inputs import with_surface
+from ecgi_core.study.edits.anatomy import with_heart_moved, with_outline
+from ecgi_core.study.edits.beat import prepared, with_waves
+from ecgi_core.study.edits.notes import with_lateral_wall
 
 
 def beat_from(example, activation_ms):

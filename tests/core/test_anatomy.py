@@ -4,15 +4,15 @@ from scipy.spatial.transform import Rotation
 
 from ecgi_core import InputError
 from ecgi_core.anatomy.axes import estimate_axes
-from ecgi_core.anatomy.capping import capped
 from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso
 from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.anatomy.locate import contains, distances_to
-from ecgi_core.anatomy.mend import mended
-from ecgi_core.anatomy.shapes import convex_hull, sphere
+from ecgi_core.geometry.capping import capped
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.mend import mended
+from ecgi_core.geometry.shapes import convex_hull, sphere
+from ecgi_core.intake.surface_inputs import workable_surface
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.study.surface_inputs import workable_surface
 
 BALL = sphere(50, 2)
 POINTS, TRIANGLES = BALL.vertices_mm, BALL.triangles

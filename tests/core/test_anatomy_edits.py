@@ -5,15 +5,15 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from ecgi_core import InputError, Study
-from ecgi_core.anatomy.locate import contains, distances_to
 from ecgi_core.anatomy.sculpting import brushed, is_sculptable, pulled
-from ecgi_core.anatomy.sections import girth_mm, section
-from ecgi_core.anatomy.shapes import solid_centre, sphere
 from ecgi_core.anatomy.tape import tape_torso
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.sections import girth_mm, section
+from ecgi_core.geometry.shapes import solid_centre, sphere
 from ecgi_core.model.anatomy import HAND, SIGNALS, USUAL, Tape
 from ecgi_core.model.signals import Recording
-from ecgi_core.study import anatomy_edits as edits
-from ecgi_core.study.preparing import prepared
+from ecgi_core.study.edits import anatomy as edits
+from ecgi_core.study.edits.beat import prepared
 
 BALL = sphere(50, 4)
 VALVE, APEX = np.array([5.0, -5, 15]), np.array([65.0, -50, -25])

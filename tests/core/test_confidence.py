@@ -7,17 +7,17 @@ import ecgi_core
 from benchmarks.cases import surface_result
 from benchmarks.chests import shuffled
 from benchmarks.trust import simulated_coverage
-from ecgi_core.anatomy.shapes import sphere
-from ecgi_core.inverse.aperture import aperture_of
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.inverse.lead_check import check_leads
 from ecgi_core.inverse.origin_region import region_of
 from ecgi_core.inverse.problem import Tolerances
-from ecgi_core.io.layout_files import layout_named
+from ecgi_core.inverse.sensitivity import aperture_of
+from ecgi_core.io.shapes.layout_files import layout_named
 from ecgi_core.model.anatomy import HAND
 from ecgi_core.model.results import POORLY_SEEN_MM
-from ecgi_core.study.electrode_edits import with_layout
+from ecgi_core.study.edits.electrodes import with_layout
+from ecgi_core.study.edits.notes import with_time_mark
 from ecgi_core.study.methods import tolerances_of
-from ecgi_core.study.reading import with_time_mark
 
 
 def test_the_region_holds_the_site_of_nearly_all_of_30_simulated_beats():

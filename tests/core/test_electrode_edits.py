@@ -8,19 +8,19 @@ from scipy.spatial.transform import Rotation
 import ecgi_core
 from ecgi_core import InputError, Study
 from ecgi_core.anatomy.layouts import fitted, layout_of, matched
-from ecgi_core.anatomy.locate import distances_to
 from ecgi_core.anatomy.registration import register
 from ecgi_core.forward import transfer
-from ecgi_core.io import layout_files
-from ecgi_core.io.layout_files import built_in_layouts, layout_named
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.intake.inputs import with_files
 from ecgi_core.io.readers import read_electrodes
 from ecgi_core.io.reading import NO_OPTIONS
+from ecgi_core.io.shapes import layout_files
+from ecgi_core.io.shapes.layout_files import built_in_layouts, layout_named
 from ecgi_core.model.anatomy import Tape
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.signals import Recording
-from ecgi_core.study import electrode_edits as edits
-from ecgi_core.study.anatomy_edits import with_tape
-from ecgi_core.study.inputs import with_files
+from ecgi_core.study.edits import electrodes as edits
+from ecgi_core.study.edits.anatomy import with_tape
 from ecgi_core.study.leads import match_channels
 from ecgi_core.study.live import LiveMap
 from tests.files import write_electrodes

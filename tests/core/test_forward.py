@@ -3,11 +3,11 @@ import pytest
 from scipy.integrate import dblquad
 
 from benchmarks.spheres import sphere_error
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward import integrals
 from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.forward.transfer import transfer_matrix
 from ecgi_core.forward.triangles import Triangles
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.simulate.conductor import skin_potentials
 from tests.closed_forms import dipole_in_sphere
 

@@ -6,12 +6,12 @@ import pyvista
 from scipy.io import savemat
 
 from ecgi_core import InputError
-from ecgi_core.anatomy.shapes import sphere
-from ecgi_core.io.frames import axes_matrix
+from ecgi_core.geometry.shapes import sphere
+from ecgi_core.intake.surface_inputs import workable_surface
+from ecgi_core.io.axis_codes import axes_matrix
 from ecgi_core.io.readers import read_electrodes, read_mesh
 from ecgi_core.io.reading import ReadOptions
 from ecgi_core.model.polydata import as_polydata
-from ecgi_core.study.surface_inputs import workable_surface
 from tests.files import cut_short, write_mesh
 
 BALL = sphere(50, 2)

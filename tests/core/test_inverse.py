@@ -5,9 +5,9 @@ import pytest
 from scipy import sparse
 
 import ecgi_core
-from ecgi_core.anatomy.operators import stiffness_matrix
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward.transfer import transfer_matrix
+from ecgi_core.geometry.operators import stiffness_matrix
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import WEIGHT_LIMITS, Tikhonov

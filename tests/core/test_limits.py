@@ -19,14 +19,14 @@ import pytest
 
 import ecgi_core
 from ecgi_core import InputError
-from ecgi_core.anatomy.locate import distances_to
-from ecgi_core.anatomy.shapes import sphere, subdivided
-from ecgi_core.io import dicom_files
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.geometry.shapes import sphere, subdivided
+from ecgi_core.intake.inputs import with_files
+from ecgi_core.intake.scans import read_scan
+from ecgi_core.io.containers import dicom_files
 from ecgi_core.io.readers import read_recording
 from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model import limits
-from ecgi_core.study.inputs import with_files
-from ecgi_core.study.scans import read_scan
 from tests.files import write_mesh
 from tests.samples import READERS, SIGNALS, write_samples
 

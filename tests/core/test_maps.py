@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.sections import contour_segments
-from ecgi_core.anatomy.shapes import sphere
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.sections import contour_segments
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.maps.projection import project_heart
 from ecgi_core.maps.timing import activation_times, breakthrough_of
 from ecgi_core.maps.torso import torso_map

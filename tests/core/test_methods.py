@@ -16,11 +16,11 @@ from benchmarks.papers import (
     recovery_correlation,
 )
 from ecgi_core.anatomy.generated import generated_heart, generated_torso
-from ecgi_core.anatomy.shapes import sphere
 from ecgi_core.forward.closed_forms import sphere_fields
 from ecgi_core.forward.dipole import CONDUCTIVITY_S_M
 from ecgi_core.forward.interior import interior_rows
 from ecgi_core.forward.layers import bounded_layer, unbounded_layer
+from ecgi_core.geometry.shapes import sphere
 from ecgi_core.inverse.action_potential import Transition
 from ecgi_core.inverse.seidel import iterate
 from ecgi_core.maps.walls import place_name
@@ -28,8 +28,8 @@ from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.settings import RULES
 from ecgi_core.model.surface import Surface
+from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import METHODS, solved
-from ecgi_core.study.reading import with_notes
 from ecgi_viewer.panels.camera import Camera
 from ecgi_viewer.panels.findings import method_findings
 from ecgi_viewer.panels.look import Look

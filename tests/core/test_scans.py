@@ -9,16 +9,16 @@ from scipy.spatial.transform import Rotation
 
 import ecgi_core
 from ecgi_core import InputError, Study
-from ecgi_core.anatomy.locate import contains, distances_to
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.shapes import solid_centre
+from ecgi_core.intake.inputs import with_files
+from ecgi_core.intake.scans import likeliest_chest, list_series, read_scan, segment
 from ecgi_core.io.readers import read_electrodes, read_mesh, read_outline
 from ecgi_core.io.reading import NO_OPTIONS, ReadOptions
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import OUTSIDE
-from ecgi_core.study.anatomy_edits import with_heart_between, with_ventricles_only
 from ecgi_core.study.checking import checked
-from ecgi_core.study.inputs import with_files
-from ecgi_core.study.scans import likeliest_chest, list_series, read_scan, segment
+from ecgi_core.study.edits.anatomy import with_heart_between, with_ventricles_only
 from tests import scans
 from tests.files import cut_short
 from tests.scans import HEART_CENTRE_MM, HEART_RADII_MM, axial, chest_series, image, ramp, write_series

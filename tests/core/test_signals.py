@@ -17,7 +17,7 @@ from ecgi_core.simulate.beats import QRS_ONSET_MS
 from ecgi_core.simulate.recorder import Interference, add_interference, exhaled, in_sequence
 from ecgi_core.simulate.rhythms import ectopic_recording, mixed_rhythm
 from ecgi_core.simulate.sites import direction_of
-from ecgi_core.study.preparing import prepared, with_lead, with_preparation, with_waves
+from ecgi_core.study.edits.beat import prepared, with_lead, with_preparation, with_waves
 
 CHANNELS = tuple(f"E{number}" for number in range(1, 129))
 

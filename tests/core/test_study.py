@@ -12,9 +12,9 @@ import pytest
 
 import ecgi_core
 from ecgi_core import CancelledError, InputError, Progress, open_study, save_study
+from ecgi_core.intake.inputs import with_files
 from ecgi_core.io.reading import NO_OPTIONS
 from ecgi_core.model.settings import PotentialSettings
-from ecgi_core.study.inputs import with_files
 from ecgi_core.study.leads import match_channels
 from ecgi_core.study.methods import with_settings
 from tests.files import cut_short, write_wfdb

@@ -10,15 +10,15 @@ from ecgi_core.anatomy import ventricle_model as model
 from ecgi_core.anatomy.axes import estimate_axes
 from ecgi_core.anatomy.cavities import is_hollow, muscle_of, on_outer_wall
 from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, muscle_field
-from ecgi_core.anatomy.locate import distances_to
-from ecgi_core.anatomy.nodes import nodes_of
-from ecgi_core.anatomy.remesh import surface_of_solid
-from ecgi_core.anatomy.sections import part_of
-from ecgi_core.anatomy.shapes import sphere, subdivided
 from ecgi_core.anatomy.ventricle_fit import Warp, ventricles_within
-from ecgi_core.anatomy.voxels import solid_voxels
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.muscle import blood_layer
+from ecgi_core.geometry.locate import distances_to
+from ecgi_core.geometry.nodes import nodes_of
+from ecgi_core.geometry.remesh import surface_of_solid
+from ecgi_core.geometry.sections import part_of
+from ecgi_core.geometry.shapes import sphere, subdivided
+from ecgi_core.geometry.voxels import solid_voxels
 from ecgi_core.inverse.activation.paths import Paths, Speeds
 from ecgi_core.maps.sites import chamber_times_ms, site_name
 from ecgi_core.model.surface import Mesh, Surface

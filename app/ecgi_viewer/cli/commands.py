@@ -10,16 +10,16 @@ from typing import Any
 
 import ecgi_core
 from ecgi_core import InputError, Progress, Study
+from ecgi_core.intake.describe import describe
+from ecgi_core.intake.scans import segment_to_files
 from ecgi_core.io.readers import read_recording
 from ecgi_core.io.reading import ReadOptions
 from ecgi_core.model.errors import counted, listed
 from ecgi_core.signals.listing import list_beats
-from ecgi_core.study.describe import describe
-from ecgi_core.study.file import holds_study
+from ecgi_core.storage.file import holds_study
+from ecgi_core.study.edits.beat import checked_preparation
+from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import solved
-from ecgi_core.study.preparing import checked_preparation
-from ecgi_core.study.reading import with_notes
-from ecgi_core.study.scans import segment_to_files
 from ecgi_viewer.panels.findings import beat_findings, method_findings, study_notes
 from ecgi_viewer.report.options import ExportOptions
 

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from ecgi_core.anatomy.mend import mended
+from ecgi_core.geometry.mend import mended
 from ecgi_core.io.reading import Reading
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import counted

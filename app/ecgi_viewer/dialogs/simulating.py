@@ -7,10 +7,10 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
 from ecgi_core.anatomy.generated import HEART_AXES
+from ecgi_core.intake.examples import SCENARIOS
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.simulate.automaton import RADIUS_MM, quasi_epicardium
 from ecgi_core.simulate.sites import SITES, direction_of, site_toward
-from ecgi_core.study.examples import SCENARIOS
 from ecgi_viewer.drawing.theme import Theme
 from ecgi_viewer.panels.content import FlatMap, Flattening, Mark
 from ecgi_viewer.panels.flattenings import projection_of

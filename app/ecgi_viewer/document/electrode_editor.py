@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from ecgi_core.model.arrays import Floats
-from ecgi_core.study import electrode_edits as edits
+from ecgi_core.study.edits import electrodes as edits
 from ecgi_viewer.document.document import Document
 
 

@@ -7,12 +7,12 @@ from PySide6.QtCore import QObject, Signal
 from scipy.spatial.transform import Rotation
 
 from ecgi_core.anatomy.sculpting import brushed, pulled
-from ecgi_core.anatomy.shapes import solid_centre
+from ecgi_core.geometry.shapes import solid_centre
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.notes import IN_CHEST
 from ecgi_core.model.surface import Mesh
-from ecgi_core.study import anatomy_edits as edits
-from ecgi_core.study.reading import with_lateral_wall, with_pin_toggled
+from ecgi_core.study.edits import anatomy as edits
+from ecgi_core.study.edits.notes import with_lateral_wall, with_pin_toggled
 from ecgi_viewer.document.document import Document
 
 WINDOWS_HU = {

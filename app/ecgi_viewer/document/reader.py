@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject
 from ecgi_core import Study
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.notes import Bookmark, Comparison
-from ecgi_core.study.reading import with_notes, with_pin_toggled, with_time_mark
+from ecgi_core.study.edits.notes import with_notes, with_pin_toggled, with_time_mark
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document

@@ -11,7 +11,7 @@ from ecgi_core.anatomy.sculpting import is_sculptable
 from ecgi_core.io.reading import without_flags
 from ecgi_core.model import anatomy as origins
 from ecgi_core.model.anatomy import Tape, unseen_share
-from ecgi_core.study import anatomy_edits as edits
+from ecgi_core.study.edits import anatomy as edits
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import WINDOWS_HU, HeartEditor, Tool

@@ -8,10 +8,10 @@ from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ecgi_core import Study
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.rays import first_hit
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.arrays import Floats
-from ecgi_core.study.electrode_edits import next_name
+from ecgi_core.study.edits.electrodes import next_name
 from ecgi_core.study.live import LiveMap
 from ecgi_core.study.methods import obstacle_to
 from ecgi_core.study.study import DEFAULT_METHOD

@@ -4,9 +4,9 @@ from pathlib import Path
 
 from ecgi_core import open_study
 from ecgi_core.model.notes import Comparison
-from ecgi_core.study.file import SUFFIX
+from ecgi_core.storage.file import SUFFIX
+from ecgi_core.study.edits.notes import comparison_with, known_truth
 from ecgi_core.study.methods import METHODS, shown_method
-from ecgi_core.study.reading import comparison_with, known_truth
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.reader import Reader

@@ -12,8 +12,8 @@ from ecgi_core import Study
 from ecgi_core.model.results import SurfaceResult
 from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, TikhonovSettings
 from ecgi_core.model.signals import Span
+from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
-from ecgi_core.study.reading import with_notes
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document

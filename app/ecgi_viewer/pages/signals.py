@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 from ecgi_core.model.signals import Waves
 from ecgi_core.signals.marks import with_wave_toggled
 from ecgi_core.signals.vector import vector_leads
-from ecgi_core.study.preparing import with_preparation, with_waves
+from ecgi_core.study.edits.beat import with_preparation, with_waves
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display

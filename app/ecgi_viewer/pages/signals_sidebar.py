@@ -5,7 +5,7 @@ from typing import Any
 from PySide6.QtWidgets import QCheckBox
 
 from ecgi_core.io.reading import without_flags
-from ecgi_core.study.preparing import with_lead, with_preparation
+from ecgi_core.study.edits.beat import with_lead, with_preparation
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.views.controls import Choice, Sidebar, form

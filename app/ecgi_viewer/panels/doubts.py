@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.sections import contour_segments
+from ecgi_core.geometry.sections import contour_segments
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.results import POORLY_SEEN_MM, Confidence
 from ecgi_core.model.surface import Mesh, Surface

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.anatomy.sections import contour_segments
+from ecgi_core.geometry.sections import contour_segments
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.memo import Memo
 from ecgi_core.model.notes import ON_HEART

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core import Study
-from ecgi_core.anatomy.rays import last_exits
-from ecgi_core.anatomy.shapes import convex_hull
+from ecgi_core.geometry.rays import last_exits
+from ecgi_core.geometry.shapes import convex_hull
 from ecgi_core.maps.derived import differing_area_cm2
 from ecgi_core.maps.sites import chamber_times_ms
 from ecgi_core.maps.torso import torso_map
@@ -17,7 +17,7 @@ from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import counted, listed
 from ecgi_core.model.results import POORLY_SEEN_MM, DipoleTrack, Midplane, SurfaceResult
 from ecgi_core.model.signals import Beat, Span, Waves
-from ecgi_core.study.reading import corrected_result, known_truth, marked_times
+from ecgi_core.study.edits.notes import corrected_result, known_truth, marked_times
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
 ORIGIN_WORDS = {

@@ -4,8 +4,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ecgi_core.anatomy.locate import nearest_on
 from ecgi_core.anatomy.unrolled import SEAM, Chart
+from ecgi_core.geometry.locate import nearest_on
 from ecgi_core.maps.projection import heart_angles, polar_grid, project_heart
 from ecgi_core.maps.walls import AHA_RINGS, APEX_COLATITUDE_DEG, BASE_COLATITUDE_DEG, WALLS
 from ecgi_core.model.arrays import Floats

@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.anatomy.sections import contour_segments
-from ecgi_core.anatomy.shapes import convex_hull, sphere
+from ecgi_core.geometry.sections import contour_segments
+from ecgi_core.geometry.shapes import convex_hull, sphere
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.model.surface import Mesh
 from ecgi_viewer.panels.content import Lines, Shape

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ecgi_core import InputError
-from ecgi_core.anatomy.sections import contour_segments
+from ecgi_core.geometry.sections import contour_segments
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.results import Midplane
 from ecgi_viewer.panels.content import (

@@ -8,9 +8,9 @@ from ecgi_core import InputError, Progress, Study
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
 from ecgi_core.signals.vector import lead_system
+from ecgi_core.study.edits.beat import prepared
+from ecgi_core.study.edits.notes import rival_study
 from ecgi_core.study.methods import METHODS, assessed, is_frank_record, lacks_confidence, shown_method, solved
-from ecgi_core.study.preparing import prepared
-from ecgi_core.study.reading import rival_study
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.panels import catalogue
 from ecgi_viewer.panels.camera import Camera

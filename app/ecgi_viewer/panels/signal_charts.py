@@ -11,8 +11,8 @@ from ecgi_core.model.arrays import Floats
 from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN
 from ecgi_core.model.results import POTENTIAL, SurfaceResult, explained_share
 from ecgi_core.model.signals import Span
+from ecgi_core.study.edits.notes import marked_times
 from ecgi_core.study.probes import oesophageal_points, point_potentials
-from ecgi_core.study.reading import marked_times
 from ecgi_viewer.panels.content import (
     FITTED_COLOUR,
     MEASURED_COLOUR,

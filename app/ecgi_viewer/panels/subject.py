@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ecgi_core import InputError, Study
-from ecgi_core.anatomy.locate import squared_distances
+from ecgi_core.geometry.locate import squared_distances
 from ecgi_core.maps.derived import FASTEST_M_S, amplitudes, conduction, integral_spans, integrals_mv_ms
 from ecgi_core.maps.torso import TorsoMap, torso_map
 from ecgi_core.model.activation import UNEXPLAINED, ActivationResult
@@ -17,8 +17,8 @@ from ecgi_core.model.notes import ON_SKIN, Pin
 from ecgi_core.model.results import Confidence, DipoleTrack, Midplane, Result, SurfaceResult, Truth
 from ecgi_core.model.signals import Beat
 from ecgi_core.model.surface import Surface
+from ecgi_core.study.edits.notes import corrected_result, known_truth, nearest_index, places_of
 from ecgi_core.study.methods import METHODS, obstacle_to
-from ecgi_core.study.reading import corrected_result, known_truth, nearest_index, places_of
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
 from ecgi_viewer.panels.fields import Field, Style
 from ecgi_viewer.panels.frames import beat_peak

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.anatomy.operators import neighbourly
-from ecgi_core.anatomy.sections import part_of
-from ecgi_core.anatomy.shapes import convex_hull, solid_centre, subdivided
+from ecgi_core.geometry.operators import neighbourly
+from ecgi_core.geometry.sections import part_of
+from ecgi_core.geometry.shapes import convex_hull, solid_centre, subdivided
 from ecgi_core.model.activation import Origin
 from ecgi_core.model.arrays import Floats, Mask, unit_vectors
 from ecgi_core.model.surface import Mesh, Surface

@@ -8,9 +8,9 @@ from ecgi_core import Progress, Study, anonymised
 from ecgi_core.model.notes import Bookmark
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.results import SurfaceResult
+from ecgi_core.study.edits.beat import with_preparation
+from ecgi_core.study.edits.notes import corrected_result, with_notes
 from ecgi_core.study.methods import shown_method
-from ecgi_core.study.preparing import with_preparation
-from ecgi_core.study.reading import corrected_result, with_notes
 from ecgi_viewer.panels.camera import Camera, looking_from
 from ecgi_viewer.panels.catalogue import USUAL_VIEWS, is_view
 from ecgi_viewer.panels.content import Panel

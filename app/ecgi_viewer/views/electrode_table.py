@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from ecgi_core import InputError, Study
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.study import electrode_edits as edits
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.study.edits import electrodes as edits
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
 
 Index = QModelIndex | QPersistentModelIndex

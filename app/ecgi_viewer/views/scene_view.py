@@ -10,8 +10,8 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
-from ecgi_core.anatomy.locate import nearest_on
-from ecgi_core.anatomy.rays import first_hit
+from ecgi_core.geometry.locate import nearest_on
+from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.arrays import Floats
 from ecgi_viewer.drawing.marks import paint_tags
 from ecgi_viewer.panels.camera import Camera

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.anatomy.locate import nearest_on, spread_out
-from ecgi_core.anatomy.shapes import subdivided
 from ecgi_core.forward.muscle import MuscleConductor
+from ecgi_core.geometry.locate import nearest_on, spread_out
+from ecgi_core.geometry.shapes import subdivided
 from ecgi_core.inverse.activation.explanations import EXPLANATIONS
 from ecgi_core.inverse.activation.refine import Delays
 from ecgi_core.inverse.activation.search import Shapes

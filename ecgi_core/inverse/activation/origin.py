@@ -3,7 +3,7 @@
 import numpy as np
 
 from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.anatomy.locate import nearest_on, squared_distances
+from ecgi_core.geometry.locate import nearest_on, squared_distances
 from ecgi_core.inverse.activation.paths import BARE_BASE
 from ecgi_core.maps.sites import site_name
 from ecgi_core.model.activation import Origin

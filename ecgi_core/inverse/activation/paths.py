@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.anatomy.voxels import inside_along
+from ecgi_core.geometry.voxels import inside_along
 from ecgi_core.model.arrays import Floats, Indices, row_dots, unit_vectors
 from ecgi_core.model.ventricles import LEFT, OUTER
 

@@ -11,7 +11,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
-from ecgi_core.anatomy.locate import spread_out, squared_distances
+from ecgi_core.geometry.locate import spread_out, squared_distances
 from ecgi_core.inverse.activation.search import (
     INDEPENDENT_VALUES,
     Matches,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.anatomy.locate import spread_out
+from ecgi_core.geometry.locate import spread_out
 from ecgi_core.inverse.activation.paths import Paths, Speeds
 from ecgi_core.model.arrays import Floats, Indices
 from ecgi_core.model.progress import SILENT, Progress

@@ -1,0 +1,1 @@
+"""Mathematics on any mesh: nearest points, rays, sections, operators, remeshing, mending."""

@@ -1,0 +1,1 @@
+"""From files, or from the simulator, to a study: sorting, checks, and what was assumed."""

@@ -1,0 +1,111 @@
+"""How a file is read, and what had to be assumed."""
+
+from pathlib import Path
+from typing import Any
+
+from ecgi_core.geometry.capping import capped
+from ecgi_core.geometry.mend import mended
+from ecgi_core.intake.scans import likeliest_chest, list_series
+from ecgi_core.intake.sorting import readable_files
+from ecgi_core.io.readers import kind_of, naming, read_electrodes, read_mesh, read_outline, read_recording
+from ecgi_core.io.reading import ReadOptions
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.signals import Signals
+from ecgi_core.model.surface import Surface
+from ecgi_core.model.topology import count_edge_faults
+from ecgi_core.storage.file import holds_study, open_study
+
+
+def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
+    """Plain values, by the keys in docs/command-line.md. Always `kind` and `notes`."""
+    if path.is_dir():
+        files = {file.name: kind for file, kind in readable_files([path])}
+        if not files:
+            raise InputError(f"The folder {path} holds no ECG, scan, mesh or electrode file.")
+        if files.get(path.name) == "scan":
+            return _describe_scan(path)
+        return {"kind": "folder", "files": files, "notes": []}
+    if holds_study(path):
+        return _describe_study(path)
+    kind = kind_of(path)
+    if kind == "ecg":
+        recording = read_recording(path, options)
+        facts = {**_signal_facts(recording.settled()), "bad_channels": list(recording.value.marked_bad)}
+        return {"kind": kind, **facts, "notes": list(recording.notes)}
+    if kind == "scan":
+        return _describe_scan(path)
+    if kind == "outlines":
+        outline = read_outline(path, options, "heart")
+        mask = outline.value.mask
+        notes = [*outline.notes, *(doubt.reason for doubt in outline.doubts)]
+        return {
+            "kind": kind,
+            "heart_ml": round(float(mask.voxels.sum() * mask.spacing_mm.prod()) / 1000, 1),
+            "notes": notes,
+        }
+    if kind == "mesh":
+        return _describe_mesh(path, options)
+    reading = read_electrodes(path, options)
+    electrodes = reading.settled()
+    facts = {"names": list(electrodes.names), "positions_mm": electrodes.positions_mm.round(6).tolist()}
+    return {"kind": kind, **facts, "notes": list(reading.notes)}
+
+
+def _signal_facts(signals: Signals) -> dict[str, Any]:
+    return {
+        "channels": list(signals.channels),
+        "rate_hz": signals.rate_hz,
+        "samples": signals.sample_count,
+        "peak_mv": float(f"{signals.peak_mv:.7g}"),
+    }
+
+
+def _describe_mesh(path: Path, options: ReadOptions) -> dict[str, Any]:
+    reading = read_mesh(path, options)
+    mesh = reading.settled()
+    with naming(path):
+        mesh, repairs = mended(mesh)
+    try:
+        whole, caps = capped(mesh)
+        repairs += [f"The mesh is open. For a study: {cap}" for cap in caps]
+        Surface(whole.vertices_mm, whole.triangles)
+    except InputError as fault:
+        repairs.append(str(fault))
+    closed = not count_edge_faults(mesh.triangles).open
+    return {
+        "kind": "mesh",
+        "vertices": len(mesh.vertices_mm),
+        "triangles": len(mesh.triangles),
+        "closed": closed,
+        "volume_ml": round(mesh.volume_ml, 3) if closed else None,
+        "extent_mm": mesh.extent_mm.round(2).tolist(),
+        "notes": [*reading.notes, *repairs],
+    }
+
+
+def _describe_scan(path: Path) -> dict[str, Any]:
+    listing = list_series(path)
+    chosen = likeliest_chest(listing)
+    if chosen.fault:
+        raise InputError(f"{path.name}: {chosen.fault}")
+    notes = [f"Series {each.number}: {note}" for each in listing for note in each.series.notes]
+    return {
+        "kind": "scan",
+        "series": [each.facts() for each in listing],
+        "preselected": chosen.number,
+        "notes": notes,
+    }
+
+
+def _describe_study(path: Path) -> dict[str, Any]:
+    study = open_study(path)
+    notes = [f"{source.file_name}: {note}" for source in study.sources.values() for note in source.notes]
+    return {
+        "kind": "study",
+        "title": study.title,
+        "simulated": study.is_simulated,
+        **(_signal_facts(study.recording) if study.recording else {}),
+        "missing": study.missing_roles,
+        "results": list(study.results),
+        "notes": [*notes, *study.warnings],
+    }

@@ -1,0 +1,184 @@
+"""Making a study from files and measures."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ecgi_core.intake.scans import layout_for, read_scan
+from ecgi_core.intake.surface_inputs import read_surface, with_surface
+from ecgi_core.io.atomic import FilePath
+from ecgi_core.io.readers import naming, read_electrodes, read_recording
+from ecgi_core.io.reading import Reading, ReadOptions
+from ecgi_core.io.shapes.layout_files import layout_named
+from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES, Anatomy, Tape
+from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import CHANNELS
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.signals import Preparation
+from ecgi_core.study.checking import checked
+from ecgi_core.study.edits.anatomy import with_scan, with_tape, with_ventricles_only
+from ecgi_core.study.edits.beat import on_another_beat, prepared
+from ecgi_core.study.edits.electrodes import need_registering, registered, with_layout, with_new_set
+from ecgi_core.study.leads import linked
+from ecgi_core.study.study import Source, Study
+
+Files = Mapping[str, tuple[Path, ReadOptions]]
+FILE_ROLES = ("ecg", "scan", "heart", "torso", "electrodes")
+"""In the order in which they are read: a mesh or an outline takes the place of what the scan gave."""
+
+
+def read_input(
+    role: str, path: Path, options: ReadOptions, study: Study | None = None, progress: Progress = SILENT
+) -> Reading[Any]:
+    if role == "ecg":
+        return read_recording(path, options)
+    if role == "scan":
+        return read_scan(path, options.series, progress)
+    if role == "electrodes":
+        return read_electrodes(path, options)
+    return read_surface(role, path, options, study.heart if study else None)
+
+
+def _with_file(
+    study: Study, role: str, path: Path, options: ReadOptions, strict: bool, progress: Progress
+) -> Study:
+    reading = read_input(role, path, options, study, progress.part(0, 0.5))
+    value, notes = reading.settled(strict=strict), list(reading.notes)
+    with naming(Path(reading.file_name)):
+        if role == "ecg":
+            study = on_another_beat(replace(study, recording=value, preparation=Preparation(), truth=None))
+        elif role == "scan":
+            study, no_heart_because = with_scan(study, value, progress.part(0.5, 1))
+            notes += filter(None, [no_heart_because])
+        elif role == "electrodes":
+            CHANNELS.check(len(value.names))
+            if study.torso and (options.register or need_registering(study, value)):
+                value, fit = registered(study, value)
+                notes += fit
+            study = with_new_set(study, value, Source(reading.file_name))
+        else:
+            study, repairs = with_surface(study, role, value)
+            notes += repairs
+    return replace(study, sources={**study.sources, role: Source(reading.file_name, tuple(notes))})
+
+
+def _read_files(study: Study, files: Files, progress: Progress, *, strict: bool = False) -> Study:
+    roles = [role for role in FILE_ROLES if role in files]
+    for done, role in enumerate(roles):
+        path, options = files[role]
+        study = _with_file(
+            study,
+            role,
+            path,
+            options,
+            strict,
+            progress.part(done / len(roles), (done + 1) / len(roles), f"Reading {path.name}"),
+        )
+    if study.recording and study.electrodes and ("electrodes" in files or "ecg" in files):
+        study = replace(
+            study, electrodes=_relinked(study.electrodes, study.recording.channels, "electrodes" in files)
+        )
+    return study
+
+
+def _relinked(electrodes: Electrodes, channels: Sequence[str], is_new: bool) -> Electrodes:
+    """Another recording from the same vest keeps the assignments made for the first."""
+    still_fits = not is_new and any(electrodes.channels) and set(electrodes.channels) <= {"", *channels}
+    return electrodes if still_fits else linked(electrodes, channels, strict=True)
+
+
+def _with_markers_numbered(study: Study) -> Study:
+    """Where the scan shows as many markers as a built-in layout and the recording have electrodes."""
+    layout = None if study.electrodes else layout_for(len(study.anatomy.markers_mm))
+    fits = layout and (study.recording is None or len(study.recording.channels) == len(layout.names))
+    return with_layout(study, layout, on_markers=True) if layout and fits else study
+
+
+def with_files(study: Study, files: Files, progress: Progress = SILENT, *, strict: bool = False) -> Study:
+    """The study with the inputs of these roles read afresh. On any fault it raises, and nothing changes.
+
+    `strict` refuses even the guesses that would otherwise pass with a note.
+    """
+    edited = _read_files(study, files, progress.part(0, 0.7), strict=strict)
+    progress.report(0.7, "Checking the geometry")
+    edited = _with_markers_numbered(edited) if "scan" in files else edited
+    return study.edited_to(prepared(checked(edited), progress.part(0.75, 1)))
+
+
+def title_for(file: Path) -> str:
+    """The file's name, after its folder's: records are often called just 'ecg' or 'beat1'."""
+    name = file.stem if file.is_file() else file.name
+    return " · ".join(filter(None, [file.resolve().parent.name, name]))
+
+
+def new_study(
+    ecg: FilePath,
+    *,
+    torso: FilePath | None = None,
+    heart: FilePath | None = None,
+    electrodes: FilePath | None = None,
+    scan: FilePath | None = None,
+    series: int | None = None,
+    chest_mm: Sequence[float] | None = None,
+    torso_shape: str = TORSO_SHAPES[0],
+    heart_shape: str = HEART_SHAPES[0],
+    ventricles_only: bool = False,
+    layout: str | None = None,
+    register: bool = False,
+    rate_hz: float | None = None,
+    unit: str | None = None,
+    variable: str | None = None,
+    orientation: str | None = None,
+    length_unit: str | None = None,
+    axes: str | None = None,
+    electrodes_unit: str | None = None,
+    electrodes_axes: str | None = None,
+    torso_label: str | None = None,
+    heart_label: str | None = None,
+    progress: Progress = SILENT,
+) -> Study:
+    """Read and check a study's files. The keywords are the options of `ecgi new`: see docs/command-line.md.
+
+    A raw recording gives the average of its commonest beats. With a torso and no heart, the heart is
+    located from the signals.
+    """
+    if chest_mm is not None and (torso or scan or len(chest_mm) not in (3, 4)):
+        raise InputError(
+            "A chest is width, depth, height and perhaps circumference, in place of a torso or a scan."
+        )
+    if layout and electrodes:
+        raise InputError("A layout takes the place of an electrode file. Give one or the other.")
+    if layout and not (torso or scan or chest_mm is not None):
+        raise InputError("A layout needs a torso, a scan or a chest's measures.")
+    arrangement = layout_named(layout) if layout else None
+    geometry = ReadOptions(length_unit=length_unit, axes=axes)
+    given = {
+        "ecg": (ecg, ReadOptions(rate_hz=rate_hz, unit=unit, variable=variable, orientation=orientation)),
+        "scan": (scan, ReadOptions(series=series)),
+        "torso": (torso, replace(geometry, variable=torso_label)),
+        "heart": (heart, replace(geometry, variable=heart_label)),
+        "electrodes": (
+            electrodes,
+            ReadOptions(
+                length_unit=electrodes_unit or length_unit, axes=electrodes_axes or axes, register=register
+            ),
+        ),
+    }
+    files = {role: (Path(path), options) for role, (path, options) in given.items() if path is not None}
+
+    study = Study(title_for(Path(ecg)), anatomy=Anatomy(heart_shape=heart_shape))
+    if chest_mm is not None:
+        study = with_tape(
+            study,
+            Tape(
+                chest_mm[0], chest_mm[1], chest_mm[2], chest_mm[3] if len(chest_mm) > 3 else None, torso_shape
+            ),
+        )
+    study = _read_files(study, files, progress.part(0, 0.7))
+    if arrangement:
+        on_markers = len(study.anatomy.markers_mm) > len(arrangement.names) / 2
+        study = with_layout(study, arrangement, on_markers=on_markers, strict=True)
+    study = checked(_with_markers_numbered(study))
+    return prepared(with_ventricles_only(study, True) if ventricles_only else study, progress.part(0.75, 1))

@@ -1,0 +1,183 @@
+"""From DICOM to a scan, and on to the files of `ecgi segment`."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from ecgi_core.anatomy.layouts import matched
+from ecgi_core.anatomy.unrolled import chart_of
+from ecgi_core.geometry.shapes import solid_centre
+from ecgi_core.io.containers.dicom_files import DicomFiles, dicom_files
+from ecgi_core.io.images.dicom_pixels import Decoder
+from ecgi_core.io.images.dicom_series import Series, find_series
+from ecgi_core.io.images.dicom_volume import build_scan
+from ecgi_core.io.readers import naming
+from ecgi_core.io.reading import Reading, Remarks
+from ecgi_core.io.shapes.layout_files import built_in_layouts, layout_named, write_electrodes
+from ecgi_core.io.shapes.mesh_files import write_ply
+from ecgi_core.model.anatomy import unseen_share
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.electrodes import Electrodes
+from ecgi_core.model.errors import InputError, counted, listed
+from ecgi_core.model.layout import Layout
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.scan import Scan
+from ecgi_core.segment.chest import Segmentation, segment
+
+_THUMBNAIL_PIXELS = 128
+_ENOUGH_LUNG_CM2, _ENOUGH_LENGTH_MM = 80.0, 250.0
+_COUNT_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class ListedSeries:
+    number: int
+    """From 1."""
+    series: Series
+    thumbnail: Floats | None
+    """Rows × columns from 0 to 1; None if it could not be decoded, and then `fault` says why."""
+    fault: str
+    chest_score: float
+
+    def facts(self) -> dict[str, Any]:
+        series, geometry = self.series, self.series.geometry
+        return {
+            "number": self.number,
+            "description": series.description,
+            "modality": series.modality,
+            "patient": str(series.patient),
+            "slices": len(series.frames),
+            "length_mm": round(float(np.ptp(series.depths_mm)), 2),
+            "pixel_mm": list(geometry.spacing_mm) if geometry else None,
+            "fault": self.fault or None,
+        }
+
+
+def _listed(files: DicomFiles, number: int, series: Series, progress: Progress) -> ListedSeries:
+    """Scored by how much lung a few of its slices show, then by its length, and CT before MR."""
+    decoder, lung_cm2, thumbnail = Decoder(files), -1.0, None
+    for index in sorted({int(share * len(series.frames)) for share in (0.3, 0.5, 0.7, 0.85)}):
+        progress.report(1)
+        try:
+            image = decoder.image(series.frames[index])
+        except InputError as error:
+            return ListedSeries(number, series, None, str(error), -1.0)
+        step = max(1, max(image.shape) // _THUMBNAIL_PIXELS)
+        small, area_cm2 = image[::step, ::step], 0.0
+        low, high = (
+            (-500.0, 400.0)
+            if series.modality == "CT"
+            else (float(small.min()), float(np.percentile(small, 99.5)))
+        )
+        if series.geometry and series.modality == "CT":
+            body = ndimage.binary_fill_holes(ndimage.binary_opening(small > -400))
+            area_cm2 = float(
+                (body & (small < -500)).sum() * step**2 * np.prod(series.geometry.spacing_mm) / 100
+            )
+        if area_cm2 > lung_cm2:
+            lung_cm2, thumbnail = area_cm2, ((small - low) / max(high - low, 1)).clip(0, 1)
+    length_mm = float(np.ptp(series.depths_mm))
+    shows_chest = (
+        min(lung_cm2 / _ENOUGH_LUNG_CM2, 1) if series.modality == "CT" else 0.3 * (series.modality == "MR")
+    )
+    is_axial = series.geometry is not None and abs(series.geometry.normal[2]) > 0.8
+    score = (
+        (shows_chest + 0.01)
+        * min(length_mm / _ENOUGH_LENGTH_MM, 1)
+        * (1 if is_axial else 0.7)
+        * min(len(series.frames) / 40, 1)
+    )
+    return ListedSeries(number, series, thumbnail, "", score)
+
+
+def _list(files: DicomFiles, progress: Progress) -> list[ListedSeries]:
+    found = find_series(files, progress.part(0, 0.9, "Listing the images"))
+    if not found:
+        raise InputError("It holds no DICOM images.")
+    # Localisers and radiographs are listed only where there is nothing else, so that a refusal can name them.
+    found = [series for series in found if series.makes_volume] or found
+    return [_listed(files, number, series, progress.part(0.9, 1)) for number, series in enumerate(found, 1)]
+
+
+def list_series(path: Path, progress: Progress = SILENT) -> list[ListedSeries]:
+    with naming(path), dicom_files(path) as files:
+        return _list(files, progress)
+
+
+def likeliest_chest(listing: list[ListedSeries]) -> ListedSeries:
+    return max(listing, key=lambda each: round(each.chest_score, 3))
+
+
+def read_scan(path: Path, series: int | None = None, progress: Progress = SILENT) -> Reading[Scan]:
+    """The numbered series, or else the likeliest chest."""
+    remarks = Remarks()
+    with naming(path), dicom_files(path) as files:
+        listing = _list(files, progress.part(0, 0.3))
+        if series is not None and not 1 <= series <= len(listing):
+            raise InputError(f"It has no series {series}: they are numbered 1 to {len(listing)}.")
+        chosen = likeliest_chest(listing) if series is None else listing[series - 1]
+        if chosen.fault:
+            raise InputError(chosen.fault)
+        if len(listing) > 1:
+            remarks.note(
+                f"Read series {chosen.number} of {len(listing)}, “{chosen.series.description}” (--series)."
+            )
+        scan = build_scan(files, chosen.series, remarks, progress.part(0.3, 1, "Reading the images"))
+        rivals = {
+            str(each.series.patient)
+            for each in listing
+            if each.chest_score > 0.2 and each.series.patient.differs_from(scan.patient)
+        }
+        if rivals and series is None:
+            remarks.doubt(
+                "series",
+                str(chosen.number),
+                f"It holds chests of several patients: {listed([str(scan.patient), *sorted(rivals)])}.",
+            )
+    return remarks.on(path.name, scan)
+
+
+def layout_for(count: int) -> Layout | None:
+    """The built-in layout that has about this many electrodes."""
+    nearest = min(built_in_layouts().values(), key=lambda layout: abs(len(layout.names) - count))
+    return nearest if abs(len(nearest.names) - count) <= _COUNT_TOLERANCE * count and count > 15 else None
+
+
+def numbered_markers(found: Segmentation, layout: Layout | None) -> tuple[Electrodes | None, str]:
+    """By the layout, or a built-in one of about their number, or else from the head down; with a note."""
+    count = len(found.markers_mm)
+    if not count:
+        return None, "Found no metal on the skin, so electrodes.csv is empty."
+    if (layout := layout or layout_for(count)) is None:
+        names = tuple(f"C{number + 1}" for number in range(count))
+        note = f"Found {counted(count, 'candidate')} for electrodes, named from the head down (--layout)."
+        return Electrodes(names, found.markers_mm), note
+    chart = chart_of(found.torso, float(solid_centre(found.heart or found.torso)[2]))
+    electrodes, inferred = matched(layout, chart, found.markers_mm)
+    note = f"Numbered {counted(len(layout.names) - len(inferred), 'marker')} as {layout.title}."
+    return electrodes, note + (f" Inferred, for want of a marker: {listed(inferred)}." if inferred else "")
+
+
+def segment_to_files(
+    path: Path, folder: Path, series: int | None, layout_name: str | None, progress: Progress = SILENT
+) -> list[str]:
+    """Write torso.ply, heart.ply and electrodes.csv from the images alone. Gives notes."""
+    layout = layout_named(layout_name) if layout_name else None
+    reading = read_scan(path, series, progress.part(0, 0.45))
+    scan, notes = reading.settled(), list(reading.notes)
+    with naming(path):
+        found = segment(scan, progress.part(0.45, 1))
+        if found.heart is None:
+            raise InputError(found.no_heart_because)
+    electrodes, note = numbered_markers(found, layout)
+    notes.append(note)
+    if share := unseen_share(found.torso, found.unseen_skin):
+        notes.append(f"{share:.0%} of the torso lies beyond the scan or under an arm, and is estimated.")
+    folder.mkdir(parents=True, exist_ok=True)
+    write_ply(found.torso, folder / "torso.ply")
+    write_ply(found.heart, folder / "heart.ply")
+    write_electrodes(electrodes, folder / "electrodes.csv")
+    return notes

@@ -1,0 +1,100 @@
+"""A torso or a heart from a file: a mesh, or an outline drawn on a scan."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ecgi_core.anatomy.cavities import is_hollow
+from ecgi_core.anatomy.checks import check_size
+from ecgi_core.anatomy.envelope import envelope_of, hull_envelope
+from ecgi_core.anatomy.tape import VERTEX_COUNT
+from ecgi_core.geometry.capping import capped
+from ecgi_core.geometry.mend import mended
+from ecgi_core.geometry.remesh import remeshed
+from ecgi_core.geometry.shapes import solid_centre
+from ecgi_core.io.readers import holds_outlines, naming, read_mesh, read_outline
+from ecgi_core.io.reading import Reading, ReadOptions
+from ecgi_core.model.anatomy import MESH, OUTLINE
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.segment.torso import trunk_of
+from ecgi_core.study.edits.anatomy import with_heart, without_heart
+from ecgi_core.study.study import Study
+
+MOST_VERTICES = 4000
+_REMESHED_VERTICES = 2000
+
+
+@dataclass(frozen=True, eq=False)
+class Outlined(Mesh):
+    frame_uid: str = ""
+    unseen: tuple[int, ...] = ()
+
+
+def read_surface(role: str, path: Path, options: ReadOptions, heart: Mesh | None = None) -> Reading[Mesh]:
+    """`heart`, if known, tells which part of a body's outline is the chest."""
+    if not holds_outlines(path):
+        return read_mesh(path, options, role)
+    reading = read_outline(path, options, role)
+    mask, unseen = reading.value.mask, np.zeros(0, dtype=np.int64)
+    with naming(path):
+        if role == "heart":
+            surface = envelope_of(mask)
+        else:
+            trunk = trunk_of(
+                mask, float((solid_centre(heart) if heart else (mask.origin_mm + mask.far_corner_mm) / 2)[2])
+            )
+            surface = trunk.surface(VERTEX_COUNT)
+            unseen = np.flatnonzero(trunk.is_estimated_at(surface.vertices_mm))
+    outlined = Outlined(
+        surface.vertices_mm, surface.triangles, reading.value.frame_uid, tuple(unseen.tolist())
+    )
+    return Reading(reading.file_name, outlined, reading.notes, reading.doubts)
+
+
+def workable_surface(role: str, mesh: Mesh) -> tuple[Surface, list[str]]:
+    """The mesh mended, checked and, if it is too dense to solve on, remeshed; with notes.
+
+    Remeshing would tear thin walls, so a heart with cavities stays as it is.
+    """
+    check_size(role, mesh)
+    mesh, notes = mended(mesh)
+    mesh, caps = capped(mesh)
+    notes += caps
+    surface = Surface(mesh.vertices_mm, mesh.triangles)
+    if len(surface.vertices_mm) > MOST_VERTICES and not (role == "heart" and is_hollow(surface)):
+        surface = remeshed(surface, _REMESHED_VERTICES)
+        notes.append(
+            f"Remeshed from {len(mesh.vertices_mm):,} to {len(surface.vertices_mm):,} vertices for the solve."
+        )
+    return surface, notes
+
+
+def with_surface(study: Study, role: str, mesh: Mesh) -> tuple[Study, list[str]]:
+    """Not yet checked against the study's other geometry. Also gives notes on what was mended."""
+    (surface, notes), muscle = workable_surface(role, mesh), None
+    if (count := len(surface.vertices_mm)) > MOST_VERTICES:
+        surface, muscle = hull_envelope(surface), surface
+        notes.append(
+            f"Its {count:,} vertices are kept for the activation wave. The other methods use its hull."
+        )
+    outlined = mesh if isinstance(mesh, Outlined) else None
+    if (
+        outlined
+        and study.scan
+        and "" not in (uids := {outlined.frame_uid, study.scan.frame_uid})
+        and len(uids) > 1
+    ):
+        raise InputError(
+            "Its outlines were drawn on another scan than this study's: their frames of reference differ."
+        )
+    origin = OUTLINE if outlined else MESH
+    if role == "heart":
+        study = with_heart(study, surface, origin, whole=outlined is not None)
+        return replace(study, anatomy=replace(study.anatomy, muscle=muscle)), notes
+    anatomy = replace(
+        study.anatomy, torso_from=origin, tape=None, unseen_skin=outlined.unseen if outlined else ()
+    )
+    study = replace(study, torso=surface, anatomy=anatomy)
+    return without_heart(study) if study.anatomy.heart_is_estimated else study, notes

@@ -1,0 +1,1 @@
+"""What holds data of any kind: text, tables, MATLAB, NumPy, DICOM files, zips."""

@@ -1,0 +1,1 @@
+"""DICOM stacks, and outlines drawn on them."""

@@ -1,0 +1,107 @@
+"""Decoding DICOM images, with a failure never passed off as a blank slice."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgi_core.io.containers.dicom_files import DicomFiles, parsing
+from ecgi_core.io.images.dicom_series import Frame
+from ecgi_core.io.images.jpeg_headers import check_header
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.limits import PIXELS
+from ecgi_core.model.scan import OUTSIDE
+
+_LOWEST_REAL_HU, _DARKEST_AIR_HU = -1200, -1024
+_JPEG_EXTENDED = "1.2.840.10008.1.2.4.51"
+_JPEGS = {f"1.2.840.10008.1.2.4.{number}" for number in (50, 51, 57, 70, 80, 81, 90, 91)}
+
+
+class Decoder:
+    """Keeps the last file, so that a multi-frame one is read once."""
+
+    def __init__(self, files: DicomFiles) -> None:
+        self._files, self._name = files, ""
+        self._dataset: Any = None
+
+    def image(self, frame: Frame) -> Floats:
+        """Rows × columns in the modality's units, `OUTSIDE` where the scanner padded the image."""
+        if frame.file != self._name:
+            self._name, self._dataset = frame.file, self._files.read(frame.file, pixels=True)
+        with parsing(Path(frame.file).name):
+            PIXELS.check(self._dataset.Rows, self._dataset.Columns)
+            stored = _stored_values(self._dataset, frame).reshape(self._dataset.Rows, self._dataset.Columns)
+            image: Floats = stored * np.float32(frame.slope) + np.float32(frame.intercept)
+            if self._dataset.get("Modality") == "CT":
+                image[image < _LOWEST_REAL_HU] = OUTSIDE
+                padding = self._dataset.get("PixelPaddingValue")
+                # Some scanners name the value of their darkest air, which is no padding.
+                if (
+                    isinstance(padding, int)
+                    and not _DARKEST_AIR_HU <= padding * frame.slope + frame.intercept <= 0
+                ):
+                    image[stored == padding] = OUTSIDE
+        return image
+
+
+def _stored_values(dataset: Any, frame: Frame) -> NDArray[Any]:
+    from pydicom.pixels.utils import pixel_array
+
+    syntax, name = dataset.file_meta.TransferSyntaxUID, Path(frame.file).name
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            if syntax in _JPEGS:
+                check_header(_stream(dataset, frame), dataset.Rows, dataset.Columns, dataset.BitsAllocated)
+            is_deep_jpeg = syntax == _JPEG_EXTENDED and dataset.BitsStored > 8
+            stored: NDArray[Any] = (
+                _by_gdcm(dataset, frame) if is_deep_jpeg else pixel_array(dataset, index=frame.index)
+            )
+    except Exception as error:  # each of pydicom's decoders has errors of its own
+        if isinstance(error, NotImplementedError) or "does not support" in str(error):
+            raise InputError(
+                f"Its compression, {syntax.name}, cannot be read. Export it uncompressed or lossless.",
+                repr(error),
+            ) from error
+        raise InputError(f"The image in {name} is damaged or cut short.", repr(error)) from error
+    if syntax.is_compressed and not stored.any():
+        raise InputError(
+            f"The image in {name} ({syntax.name}) decodes to nothing but zeros. Export it uncompressed."
+        )
+    return stored
+
+
+def _stream(dataset: Any, frame: Frame) -> bytes:
+    from pydicom.encaps import get_frame
+
+    return get_frame(
+        dataset.PixelData, frame.index or 0, number_of_frames=int(dataset.get("NumberOfFrames") or 1)
+    )
+
+
+def _by_gdcm(dataset: Any, frame: Frame) -> NDArray[Any]:
+    """12-bit lossy JPEG, which GDCM decodes but pydicom will not ask it to."""
+    import gdcm
+
+    fragment, fragments = gdcm.Fragment(), gdcm.SequenceOfFragments.New()
+    fragment.SetByteStringValue(_stream(dataset, frame))
+    fragments.AddFragment(fragment)
+    element = gdcm.DataElement(gdcm.Tag(0x7FE0, 0x0010))
+    element.SetValue(fragments.__ref__())
+    image = gdcm.Image()
+    image.SetNumberOfDimensions(2)
+    image.SetDimensions((dataset.Columns, dataset.Rows, 1))
+    image.SetDataElement(element)
+    image.SetPhotometricInterpretation(
+        gdcm.PhotometricInterpretation(gdcm.PhotometricInterpretation.MONOCHROME2)
+    )
+    image.SetTransferSyntax(gdcm.TransferSyntax(gdcm.TransferSyntax.JPEGExtendedProcess2_4))
+    image.SetPixelFormat(
+        gdcm.PixelFormat(1, 16, dataset.BitsStored, dataset.BitsStored - 1, dataset.PixelRepresentation)
+    )
+    values = np.frombuffer(
+        image.GetBuffer().encode("utf-8", "surrogateescape"), "<i2" if dataset.PixelRepresentation else "<u2"
+    )
+    return values.reshape(dataset.Rows, dataset.Columns)

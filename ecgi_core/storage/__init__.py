@@ -1,0 +1,1 @@
+"""The study file, its migrations, anonymous copies and exports."""

@@ -1,0 +1,149 @@
+"""A method's result as named arrays, and as files for other programs."""
+
+from collections.abc import Sequence
+from itertools import zip_longest
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ecgi_core.io.atomic import FilePath, replacing
+from ecgi_core.maps.sites import chamber_times_ms
+from ecgi_core.model.activation import ActivationResult
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.results import POTENTIAL, DipoleTrack, Midplane, SurfaceResult
+from ecgi_core.storage.array_files import WRITERS
+from ecgi_core.study.edits.notes import corrected_result, marked_times
+from ecgi_core.study.methods import assessed, method_named
+from ecgi_core.study.probes import point_potentials
+from ecgi_core.study.study import DEFAULT_METHOD, Study
+
+Arrays = dict[str, NDArray[Any]]
+Points = Sequence[Sequence[float]]
+
+
+def _surface_arrays(result: SurfaceResult) -> Arrays:
+    arrays = {
+        "time_ms": result.time_ms,
+        "potentials_mv" if result.quantity == POTENTIAL else "source_density": result.values,
+        "activation_ms": result.activation_ms,
+        "recovery_ms": result.recovery_ms,
+        "origin_mm": result.origin_mm,
+        "origin_withheld_because": np.array(result.no_origin_because),
+        "fit": np.array(result.fit),
+    }
+    if confidence := result.confidence:
+        arrays |= {
+            "origin_radius_mm": np.array(confidence.origin_radius_mm),
+            "origin_region": confidence.origin_density >= 1,
+            "rival_origins_mm": confidence.rivals_mm,
+            "blur_mm": confidence.blur_mm,
+            "lead_errors": confidence.lead_errors,
+        }
+        arrays["block_segments_mm"] = (
+            np.zeros((0, 2, 3)) if confidence.block_mm is None else confidence.block_mm
+        )
+    if action := result.action:
+        arrays |= {
+            "apd90_ms": action.apd90_ms,
+            "plateau_ms": action.plateau_ms,
+            "amplitude_mv": np.array(action.amplitude_mv),
+            "repolarisation_slope_per_ms": np.array(action.slope_per_ms),
+        }
+    return arrays
+
+
+def _activation_arrays(result: ActivationResult) -> Arrays:
+    """What is withheld is NaN, or empty text."""
+    ventricles, origins = result.ventricles, result.origins
+    left_ms, right_ms = chamber_times_ms(ventricles, result.activation_ms)
+    arrays = {
+        "heart_vertices_mm": ventricles.mesh.vertices_mm,
+        "heart_triangles": ventricles.mesh.triangles,
+        "heart_walls": ventricles.walls,
+        "ventricles_modelled": ventricles.is_model,
+        "activation_ms": result.activation_ms,
+        "lv_activation_ms": left_ms,
+        "rv_activation_ms": right_ms,
+        "time_ms": result.time_ms,
+        "fitted_mv": result.fitted_mv,
+        "fit": result.fit,
+        "explanation": result.explanation,
+        "origin_chamber": result.first_chamber,
+        "origin_withheld_because": result.no_origin_because,
+        "origin_region": origins[0].density >= 1 if origins else np.zeros(len(ventricles.walls), dtype=bool),
+    }
+    for prefix, origin in zip_longest(("origin", "second_origin"), origins):
+        arrays[f"{prefix}_mm"] = origin.position_mm if origin else np.full(3, np.nan)
+        arrays[f"{prefix}_radius_mm"] = origin.radius_mm if origin else np.nan
+        arrays[f"{prefix}_name"] = origin.name if origin else ""
+    return {name: np.asarray(value) for name, value in arrays.items()}
+
+
+def _dipole_arrays(track: DipoleTrack) -> Arrays:
+    return {
+        "time_ms": track.time_ms,
+        "dipole_position_mm": track.position_mm,
+        "dipole_moment_ma_mm": track.moment_ma_mm,
+        "dipole_fit": track.fit,
+        "fit": np.array(track.typical_fit),
+    }
+
+
+def _midplane_arrays(plane: Midplane) -> Arrays:
+    """As a track of one frame. What a shift too small to locate leaves unknown is NaN."""
+    known = 1.0 if plane.is_located else np.nan
+    middle_ms = np.array([(plane.st.start_ms + plane.st.stop_ms) / 2])
+    track = DipoleTrack(
+        middle_ms, known * plane.position_mm[None], plane.moment_ma_mm[None], np.array([plane.fit])
+    )
+    return _dipole_arrays(track) | {
+        "midplane_normal": known * plane.normal,
+        "midplane_displacement_mm": np.array(known * plane.displacement_mm),
+    }
+
+
+def result_arrays(study: Study, method: str | None = None, *, points_mm: Points = ()) -> Arrays:
+    """The arrays of a method's result, by the keys in docs/command-line.md.
+
+    With no method named: the potentials, or else the study's only result. `points_mm` adds virtual leads.
+    """
+    if method is None:
+        method = next(iter(study.results)) if len(study.results) == 1 else DEFAULT_METHOD
+    method_named(method)
+    if method not in study.results or study.heart is None:
+        raise InputError(
+            f"The study has no result of “{method}” yet. Run “ecgi reconstruct --method {method}” first."
+        )
+    result = corrected_result(assessed(study, method), method)
+    if isinstance(result, SurfaceResult):
+        arrays = _surface_arrays(result)
+        arrays["activation_edited"] = np.isin(
+            np.arange(len(result.values)), list(marked_times(study, method))
+        )
+    elif isinstance(result, ActivationResult):
+        arrays = _activation_arrays(result)
+    else:
+        arrays = _dipole_arrays(result) if isinstance(result, DipoleTrack) else _midplane_arrays(result)
+    if len(points_mm):
+        points = np.array(points_mm, dtype=np.float64)
+        arrays |= {"points_mm": points, "point_potentials_mv": point_potentials(study, result, points)}
+    return (
+        {"heart_vertices_mm": study.heart.vertices_mm, "heart_triangles": study.heart.triangles}
+        | arrays
+        | {
+            "simulated": np.array(study.is_simulated),
+            "anatomy_estimated": np.array(study.anatomy.is_estimated),
+        }
+    )
+
+
+def export_result(study: Study, path: FilePath, method: str | None = None, *, points_mm: Points = ()) -> None:
+    """Write `result_arrays` as .npz, .mat, .vtp or .csv, by the suffix of `path`."""
+    path = Path(path)
+    if path.suffix.lower() not in WRITERS:
+        raise InputError(f"Results cannot be exported as “{path.name}”. Use one of: {' '.join(WRITERS)}.")
+    arrays = result_arrays(study, method, points_mm=points_mm)
+    with replacing(path) as file:
+        WRITERS[path.suffix.lower()](file, arrays)

@@ -1,0 +1,1 @@
+"""Functions from one study to the next."""

@@ -1,0 +1,256 @@
+"""Giving a study its torso and heart, and correcting them. Each edit checks its outcome, or raises."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ecgi_core.anatomy.axes import axes_toward, estimate_axes
+from ecgi_core.anatomy.generated import HEART_AXES, generated_heart
+from ecgi_core.anatomy.sculpting import evened, heart_between, kept_inside, long_axis_of, ventricles_of
+from ecgi_core.anatomy.tape import tape_torso
+from ecgi_core.geometry.locate import contains, distances_to
+from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
+from ecgi_core.inverse.locating import locate_heart, usual_centre_mm
+from ecgi_core.model.anatomy import HAND, SCAN, SIGNALS, TAPE, USUAL, Anatomy, Tape
+from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model.axes import HeartAxes
+from ecgi_core.model.errors import InputError
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.results import Truth
+from ecgi_core.model.scan import Scan
+from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.segment.chest import segment
+from ecgi_core.study.checking import checked
+from ecgi_core.study.leads import await_electrodes
+from ecgi_core.study.study import Study
+
+QUASI_EPICARDIUM_MM = 46.0
+_FEWEST_LEADS_TO_LOCATE = 7
+_UNDER_SKIN_MM = 10.0
+_REFERENCE_GIRTH_MM = 800.0
+"""Below this the model heart shrinks with the chest."""
+
+
+def outline_of(study: Study) -> Surface:
+    """The surface that the operator corrects: the whole heart, even when only its ventricles are mapped."""
+    if (outline := study.anatomy.whole_heart or study.heart) is None:
+        raise InputError("The study has no heart yet.")
+    return outline
+
+
+def long_axis_mm(study: Study) -> Floats:
+    """2 × 3: the middle of the valve plane, and the apex."""
+    if study.anatomy.long_axis_mm is not None:
+        return study.anatomy.long_axis_mm
+    outline = outline_of(study)
+    assert study.axes is not None
+    return long_axis_of(
+        outline, study.axes.centre_mm, study.axes.to_apex, has_atria=study.anatomy.whole_heart is not None
+    )
+
+
+def with_heart(
+    study: Study, heart: Surface, origin: str, *, whole: bool = False, axes: HeartAxes | None = None
+) -> Study:
+    """A new heart in place of any other, not yet checked against the torso."""
+    anatomy = replace(
+        study.anatomy,
+        heart_from=origin,
+        whole_heart=heart if whole else None,
+        ventricles_only=False,
+        long_axis_mm=None,
+        muscle=None,
+    )
+    # On another heart the signals are still simulated, but their true sites mean nothing.
+    truth = study.truth and Truth(study.truth.scenario, np.full(3, np.nan), np.zeros(0))
+    sources = {role: source for role, source in study.sources.items() if role != "heart"}
+    return replace(
+        study,
+        heart=heart,
+        axes=axes or estimate_axes(heart),
+        anatomy=anatomy,
+        truth=truth,
+        sources=sources,
+        results={},
+    )
+
+
+def without_heart(study: Study) -> Study:
+    """One will be located when the study is next prepared."""
+    anatomy = replace(
+        study.anatomy,
+        heart_from=USUAL,
+        whole_heart=None,
+        ventricles_only=False,
+        long_axis_mm=None,
+        muscle=None,
+    )
+    sources = {role: source for role, source in study.sources.items() if role != "heart"}
+    return replace(study, heart=None, axes=None, anatomy=anatomy, sources=sources, results={})
+
+
+def _with_electrodes_carried(study: Study, before: Study) -> Study:
+    """Onto the new torso, at the same places of the unrolled chest."""
+    if not (before.electrodes and before.torso):
+        return study
+    places = before.chart.of_points(before.electrodes.positions_mm)
+    places[:, 1] += study.chart.level_mm - before.chart.level_mm
+    return replace(study, electrodes=replace(before.electrodes, positions_mm=study.chart.on_skin(places)))
+
+
+def with_tape(study: Study, tape: Tape) -> Study:
+    """A torso of these measures in place of any scan or mesh. The heart is located afresh."""
+    sources = {role: source for role, source in study.sources.items() if role not in ("scan", "torso")}
+    anatomy = Anatomy(TAPE, USUAL, tape, heart_shape=study.anatomy.heart_shape)
+    taped = without_heart(replace(study, scan=None, torso=tape_torso(tape), anatomy=anatomy, sources=sources))
+    return _with_electrodes_carried(taped, study)
+
+
+def with_scan(study: Study, scan: Scan, progress: Progress = SILENT) -> tuple[Study, str]:
+    """With the scan's torso, heart and markers; and, if no heart was found in it, why."""
+    found = segment(scan, progress)
+    anatomy = Anatomy(SCAN, USUAL, unseen_skin=found.unseen_skin, markers_mm=found.markers_mm)
+    sources = {role: source for role, source in study.sources.items() if role != "torso"}
+    scanned = without_heart(replace(study, scan=scan, torso=found.torso, anatomy=anatomy, sources=sources))
+    if found.heart:
+        scanned = with_heart(scanned, found.heart, SCAN, whole=True)
+    return _with_electrodes_carried(scanned, study), found.no_heart_because
+
+
+def with_located_heart(study: Study, progress: Progress = SILENT) -> Study:
+    """A model heart for a torso that has none: from the signals if they allow, or else at the usual place."""
+    is_partly_placed = await_electrodes(
+        study.unplaced_channels, study.electrodes.channels if study.electrodes else ()
+    )
+    can_locate = len(study.leads[0]) >= _FEWEST_LEADS_TO_LOCATE and not is_partly_placed
+    if study.torso is None or (study.heart and not (can_locate and study.anatomy.heart_from == USUAL)):
+        return study
+    level_mm = study.chart.level_mm
+    placed = _with_model_heart(study, usual_centre_mm(study.torso, level_mm), USUAL)
+    if can_locate:
+        placed = _with_model_heart(
+            study, locate_heart(placed.problem, level_mm, progress.part(0, 1, "Locating the heart")), SIGNALS
+        )
+    return checked(placed)
+
+
+def _with_model_heart(study: Study, centre_mm: Floats, origin: str) -> Study:
+    """Moved toward the chest's axis, and at last shrunk, until it is well under the skin."""
+    assert study.torso is not None
+    if study.anatomy.heart_shape == "sphere":
+        model = sphere(QUASI_EPICARDIUM_MM, 3)
+        offsets = model.vertices_mm
+    else:
+        model = generated_heart()
+        offsets = (model.vertices_mm - solid_centre(model)) * min(
+            1.0, study.chart.girth_mm / _REFERENCE_GIRTH_MM
+        )
+    inward = (
+        np.append(study.chart.axis_mm, centre_mm[2] + np.clip(study.chart.level_mm - centre_mm[2], -40, 40))
+        - centre_mm
+    )
+    for step in range(20):
+        centre = centre_mm + min(step / 10, 1) * inward
+        points = centre + offsets * min(1, 1 - 0.06 * (step - 10))
+        if contains(study.torso, points).all() and distances_to(study.torso, points).min() >= _UNDER_SKIN_MM:
+            return with_heart(
+                study,
+                Surface(points, model.triangles),
+                origin,
+                axes=axes_toward(centre, HEART_AXES.to_apex, estimated=True),
+            )
+    raise InputError("The torso is too small to hold a heart.")
+
+
+def with_heart_shape(study: Study, shape: str) -> Study:
+    """The other model heart, where the present one is."""
+    shaped = replace(study, anatomy=replace(study.anatomy, heart_shape=shape))
+    return checked(_with_model_heart(shaped, solid_centre(outline_of(study)), study.anatomy.heart_from))
+
+
+def _rebuilt(
+    study: Study,
+    outline: Surface,
+    long_axis: Floats,
+    *,
+    by_hand: bool = False,
+    to_lateral: Floats | None = None,
+) -> Study:
+    """The mapped heart and its axes, from an outline and its landmarks."""
+    assert study.axes is not None
+    anatomy = replace(
+        study.anatomy, long_axis_mm=long_axis, whole_heart=study.anatomy.whole_heart and outline
+    )
+    heart = ventricles_of(outline, long_axis) if anatomy.ventricles_only else outline
+    to_apex = unit_vectors(long_axis[1] - long_axis[0])
+    lateral = study.axes.to_lateral if to_lateral is None else to_lateral
+    centre = solid_centre(convex_hull(heart.vertices_mm))
+    axes = HeartAxes(
+        centre,
+        to_apex,
+        unit_vectors(lateral - (lateral @ to_apex) * to_apex),
+        study.axes.estimated and not by_hand,
+    )
+    return study.edited_to(checked(replace(study, heart=heart, axes=axes, anatomy=anatomy)))
+
+
+def with_outline(study: Study, sculpted: Mesh) -> Study:
+    """After a drag or a brush stroke: evenly meshed again, and held under the skin."""
+    if study.anatomy.muscle:
+        raise InputError("A heart with inner walls can be moved and turned here, but not reshaped.")
+    even: Mesh = evened(sculpted)
+    even = kept_inside(even, study.torso) if study.torso else even
+    return _rebuilt(study, Surface(even.vertices_mm, even.triangles), long_axis_mm(study))
+
+
+def with_long_axis(study: Study, long_axis: Floats) -> Study:
+    if np.linalg.norm(long_axis[1] - long_axis[0]) < 20:
+        raise InputError("The apex and the valve plane must be at least 20 mm apart.")
+    return _rebuilt(study, outline_of(study), long_axis, by_hand=True)
+
+
+def with_ventricles_only(study: Study, only: bool) -> Study:
+    if study.anatomy.whole_heart is None:
+        raise InputError("Only a whole heart, from a scan or an outline, can be cut to its ventricles.")
+    return _rebuilt(
+        replace(study, anatomy=replace(study.anatomy, ventricles_only=only)),
+        outline_of(study),
+        long_axis_mm(study),
+    )
+
+
+def moved(outline: Mesh, points_mm: Floats, matrix: Floats, shift_mm: Floats) -> Floats:
+    """Points turned or scaled about the outline's centre by `matrix`, and then shifted."""
+    centre = solid_centre(outline)
+    placed: Floats = (points_mm - centre) @ matrix.T + centre + shift_mm
+    return placed
+
+
+def with_heart_moved(study: Study, matrix: Floats, shift_mm: Floats) -> Study:
+    outline, anatomy = outline_of(study), study.anatomy
+    assert study.axes is not None
+    points = moved(outline, outline.vertices_mm, matrix, shift_mm)
+    if study.torso and not contains(study.torso, points).all():
+        raise InputError("The heart would reach through the skin there, so it was left as it was.")
+    if muscle := anatomy.muscle:
+        anatomy = replace(
+            anatomy, muscle=Surface(moved(outline, muscle.vertices_mm, matrix, shift_mm), muscle.triangles)
+        )
+    by_hand = replace(
+        study, anatomy=replace(anatomy, heart_from=HAND) if anatomy.heart_is_estimated else anatomy
+    )
+    long_axis = moved(outline, long_axis_mm(study), matrix, shift_mm)
+    return _rebuilt(
+        by_hand, Surface(points, outline.triangles), long_axis, to_lateral=matrix @ study.axes.to_lateral
+    )
+
+
+def with_heart_between(study: Study, long_axis: Floats) -> Study:
+    """A new whole heart from two clicks on the scan: the middle of the valve plane, and the apex."""
+    heart: Mesh = heart_between(*long_axis)
+    heart = kept_inside(heart, study.torso) if study.torso else heart
+    whole = Surface(heart.vertices_mm, heart.triangles)
+    axes = axes_toward(solid_centre(whole), long_axis[1] - long_axis[0], estimated=False)
+    return _rebuilt(
+        with_heart(study, whole, SCAN if study.scan else HAND, whole=True, axes=axes), whole, long_axis
+    )

@@ -1,0 +1,142 @@
+"""Choosing how a study's beat is made from its recording."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.errors import InputError, listed
+from ecgi_core.model.names import name_key
+from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model.signals import Preparation, Recording, Waves
+from ecgi_core.signals.beat import make_beat, raw_source
+from ecgi_core.signals.mains import MAINS_HZ
+from ecgi_core.study.edits.anatomy import with_located_heart
+from ecgi_core.study.study import Study
+
+_LOWEST_CUTOFF_HZ = 20.0
+
+
+def prepared(study: Study, progress: Progress = SILENT) -> Study:
+    """The study with its beat and, given a torso, its heart, made afresh where an edit dropped them."""
+    if study.recording and not study.beat:
+        beat = make_beat(study.recording, study.preparation, _channel_positions(study), progress.part(0, 0.6))
+        study = replace(study, beat=beat)
+    return with_located_heart(study, progress.part(0.6, 1))
+
+
+def _channel_positions(study: Study) -> Floats | None:
+    if not (study.recording and study.electrodes):
+        return None
+    positions = np.full((len(study.recording.channels), 3), np.nan)
+    for channel, position in zip(study.channel_of, study.electrodes.positions_mm, strict=True):
+        if channel is not None:
+            positions[channel] = position
+    return positions
+
+
+def on_another_beat(study: Study) -> Study:
+    """Without what was set on the old beat's clock: its boundaries, the methods' windows and the marks."""
+    settings = {method: replace(kept, window=None) for method, kept in study.settings.items()}
+    return replace(
+        study,
+        preparation=replace(study.preparation, waves=None),
+        settings=settings,
+        notes=replace(study.notes, marks=()),
+        beat=None,
+        results={},
+    )
+
+
+def with_preparation(study: Study, **changes: Any) -> Study:
+    """The study with fields of its `Preparation` changed. It has no beat until it is `prepared` again."""
+    preparation = replace(study.preparation, **changes)
+    if preparation == study.preparation:
+        return study
+    edited = replace(study, preparation=preparation, beat=None, results={})
+    return on_another_beat(edited) if preparation.beat_at_ms != study.preparation.beat_at_ms else edited
+
+
+def with_waves(study: Study, waves: Waves) -> Study:
+    """The study with the user's own boundaries on its beat."""
+    beat = study.beat and replace(study.beat, waves=waves)
+    return study.edited_to(replace(study, preparation=replace(study.preparation, waves=waves), beat=beat))
+
+
+def with_lead(study: Study, channel: str, *, usable: bool) -> Study:
+    """The study with a lead switched on or off, whatever was found about it."""
+    good, bad = (
+        set(names) - {channel} for names in (study.preparation.forced_good, study.preparation.forced_bad)
+    )
+    (good if usable else bad).add(channel)
+    return with_preparation(study, forced_good=tuple(sorted(good)), forced_bad=tuple(sorted(bad)))
+
+
+def _channels_named(recording: Recording, names: Sequence[str]) -> tuple[str, ...]:
+    spelling = {name_key(channel): channel for channel in recording.channels}
+    if unknown := [name for name in names if name_key(name) not in spelling]:
+        raise InputError(f"The recording has no channel named {listed(unknown)}.")
+    return tuple(sorted({spelling[name_key(name)] for name in names}))
+
+
+def checked_preparation(
+    recording: Recording,
+    *,
+    mains_hz: float | None = None,
+    low_pass_hz: float = Preparation.low_pass_hz,
+    baseline: bool = True,
+    bad_channels: Sequence[str] = (),
+    good_channels: Sequence[str] = (),
+) -> Preparation:
+    if mains_hz not in (None, 0, *MAINS_HZ):
+        raise InputError(f"The mains frequency must be 50 or 60 Hz, or 0 for no removal, not {mains_hz:g}.")
+    if not (low_pass_hz == 0 or low_pass_hz >= _LOWEST_CUTOFF_HZ):
+        raise InputError(f"The low-pass cutoff must be at least {_LOWEST_CUTOFF_HZ:g} Hz, or 0 for none.")
+    good, bad = _channels_named(recording, good_channels), _channels_named(recording, bad_channels)
+    return Preparation(mains_hz, low_pass_hz, baseline, forced_good=good, forced_bad=bad)
+
+
+def prepare_beat(
+    study: Study,
+    *,
+    group: int | None = None,
+    beat_at_ms: float | None = None,
+    end_expiration: bool = False,
+    mains_hz: float | None = None,
+    low_pass_hz: float = Preparation.low_pass_hz,
+    baseline: bool = True,
+    bad_channels: Sequence[str] = (),
+    good_channels: Sequence[str] = (),
+    progress: Progress = SILENT,
+) -> Study:
+    """A copy of the study with its beat made anew from the raw recording, and no results.
+
+    The beat is the average of `group` (0, the default, is the commonest shape), or the single beat nearest
+    `beat_at_ms`. `mains_hz` is detected unless given; 0 switches that filter or the low-pass off.
+    """
+    if study.recording is None:
+        raise InputError("The study has no ECG.")
+    preparation = checked_preparation(
+        study.recording,
+        mains_hz=mains_hz,
+        low_pass_hz=low_pass_hz,
+        baseline=baseline,
+        bad_channels=bad_channels,
+        good_channels=good_channels,
+    )
+    preparation = replace(preparation, end_expiration=end_expiration)
+    if beat_at_ms is not None:
+        if group is not None or not 0 <= beat_at_ms <= study.recording.duration_ms:
+            raise InputError(f"Give either a group, or a time from 0 to {study.recording.duration_ms:g} ms.")
+        preparation = replace(preparation, beat_at_ms=beat_at_ms, single=True)
+    elif group:
+        source = raw_source(study.recording, preparation, progress.part(0, 0.9))
+        count = len(source.rhythm.groups) if source else 1
+        if source is None or not 0 < group < count:
+            raise InputError(f"There is no group {group}: the recording's groups are 0 to {count - 1}.")
+        preparation = replace(preparation, beat_at_ms=source.rhythm.time_of(group))
+    return prepared(
+        on_another_beat(replace(study, preparation=preparation)), progress.part(0.9, 1) if group else progress
+    )
