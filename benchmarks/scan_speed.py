@@ -15,7 +15,8 @@ import pydicom
 import ecgi_core
 from benchmarks.scans import SCANS
 from benchmarks.timing import best_seconds, in_turns
-from ecgi_core.intake.scans import read_scan, segment
+from ecgi_core.intake.scans import read_scan
+from ecgi_core.segment.chest import segment
 from ecgi_core.study.edits.anatomy import with_heart_moved
 from ecgi_core.study.edits.electrodes import slid
 from ecgi_core.study.live import LiveMap
@@ -24,7 +25,8 @@ _USUAL_SLICES, _MANY_SLICES = 400, 1500
 _PEAK_OF_A_PROCESS = """
 import resource, sys
 from pathlib import Path
-from ecgi_core.intake.scans import read_scan, segment
+from ecgi_core.intake.scans import read_scan
+from ecgi_core.segment.chest import segment
 segment(read_scan(Path(sys.argv[1])).value)
 status = Path("/proc/self/status")
 if status.exists():

@@ -12,7 +12,7 @@ import ecgi_core
 from benchmarks.cases import DATA
 from ecgi_core.geometry.locate import distances_to
 from ecgi_core.geometry.shapes import convex_hull, solid_centre
-from ecgi_core.intake.scans import Segmentation, numbered_markers, read_scan, segment
+from ecgi_core.intake.scans import numbered_markers, read_scan
 from ecgi_core.io.containers.dicom_files import dicom_files
 from ecgi_core.io.images.dicom_volume import METAL_HU
 from ecgi_core.io.readers import read_mesh, read_outline
@@ -22,6 +22,7 @@ from ecgi_core.model.polydata import as_polydata
 from ecgi_core.model.scan import Scan, Volume
 from ecgi_core.model.surface import Surface
 from ecgi_core.segment.body import largest_part
+from ecgi_core.segment.chest import Segmentation, segment
 
 SCANS = DATA / "scans"
 _CONTOURED = SCANS / "contoured.zip"

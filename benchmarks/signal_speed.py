@@ -37,11 +37,11 @@ def _signals(templates: tuple[Floats, Floats], duration_s: float) -> Floats:
 
 
 def _scroller(signals: Floats) -> Callable[[], None]:
+    from ecgi_viewer.content.recording import summarise_recording
     from ecgi_viewer.document.display import Display
-    from ecgi_viewer.panels.recording import summarise_recording
-    from ecgi_viewer.views.overview import Overview
-    from ecgi_viewer.views.recording_view import RecordingView
-    from ecgi_viewer.views.widgets import column, holding
+    from ecgi_viewer.widgets.basics import column, holding
+    from ecgi_viewer.widgets.overview import Overview
+    from ecgi_viewer.widgets.recording_view import RecordingView
 
     study = prepared(ecgi_core.Study(recording=Recording(_CHANNELS, _RATE_HZ, signals)))
     display = Display()

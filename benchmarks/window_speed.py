@@ -15,9 +15,9 @@ from benchmarks.fine import fine_study
 from benchmarks.tables import ratio_row
 from benchmarks.timing import best_seconds, command_seconds, forget_everything, in_turns
 from ecgi_core.model.polydata import as_polydata
-from ecgi_viewer.panels.content import Painted, Scene, Solid
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.content.pictures import Painted, Scene, Solid
 from ecgi_viewer.report.export import export
-from ecgi_viewer.report.options import ExportOptions
 from ecgi_viewer.window import MainWindow
 
 _FRAMES = 40
@@ -121,12 +121,12 @@ def window_rows() -> Iterator[list[str]]:
             )
         }
         yield _playback_row(window)
-        snapshot = window.reader.snapshot
+        snapshot = window.review_editor.snapshot
         assert snapshot is not None
         to_pdf = partial(export, snapshot, Path(folder, "report.pdf"), ExportOptions())
         stalls["a PDF"] = _longest_stall(window, lambda: jobs.start("Exporting", to_pdf, lambda _: None))
         stalls["another method"] = _longest_stall(
-            window, partial(window.reader.choose_method, "action-potential")
+            window, partial(window.review_editor.choose_method, "action-potential")
         )
         for job, seconds in stalls.items():
             yield [f"Longest stall during {job}", "", f"{1000 * seconds:.0f} ms", "", "100 ms"]

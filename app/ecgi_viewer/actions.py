@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
 from ecgi_core.intake.examples import SCENARIOS
 from ecgi_viewer.appearance import THEME_CHOICES
+from ecgi_viewer.content.camera import STANDARD_ANGLES
+from ecgi_viewer.content.catalogue import GROUPS
 from ecgi_viewer.document.display import SLOTS
-from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.catalogue import GROUPS
 
 _ANGLE_TIPS = {
     "AP": "View from the front",

@@ -9,8 +9,8 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QP
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QWidget
 
-from ecgi_viewer.drawing.pens import colour
-from ecgi_viewer.drawing.theme import DARK, LIGHT, Theme
+from ecgi_viewer.painting.pens import colour
+from ecgi_viewer.painting.theme import DARK, LIGHT, Theme
 
 THEME_CHOICES = ("System", "Light", "Dark")
 _RESOURCES = files("ecgi_resources")

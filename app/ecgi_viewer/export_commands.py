@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 
 from ecgi_core import InputError, Progress, anonymised, export_result, save_study
 from ecgi_core.storage.file import SUFFIX
+from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.dialogs.files import choose_to_save
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
+from ecgi_viewer.document.review_editor import ReviewEditor
 from ecgi_viewer.report.export import ANIMATIONS, PICTURES, as_exported, export, figure_of
-from ecgi_viewer.report.snapshot import Snapshot
 from ecgi_viewer.report.writers import image_of
 
 _DATA = {".npz": "NumPy arrays", ".mat": "MATLAB files", ".vtp": "VTK surfaces", ".csv": "Tables"}
@@ -27,10 +27,15 @@ class ExportCommands(QObject):
     announced = Signal(str)
 
     def __init__(
-        self, window: QWidget, document: Document, reader: Reader, cursor: Cursor, display: Display
+        self,
+        window: QWidget,
+        document: Document,
+        review_editor: ReviewEditor,
+        cursor: Cursor,
+        display: Display,
     ) -> None:
         super().__init__(window)
-        self._window, self._document, self._reader = window, document, reader
+        self._window, self._document, self._review_editor = window, document, review_editor
         self._cursor, self._display = cursor, display
 
     def _write(
@@ -47,7 +52,7 @@ class ExportCommands(QObject):
         return f"{_ANONYMOUS if self._display.export.anonymous else self._document.file_stem}-{what}"
 
     def _snapshot(self, pane: int | None) -> Snapshot | None:
-        snapshot = self._reader.snapshot
+        snapshot = self._review_editor.snapshot
         return snapshot.only(pane) if snapshot and pane is not None else snapshot
 
     def _draw(self, what: str, kinds: Mapping[str, str], *, page: bool, pane: int | None = None) -> None:
@@ -76,8 +81,8 @@ class ExportCommands(QObject):
         self._draw("animation", ANIMATIONS, page=False)
 
     def data(self) -> None:
-        if snapshot := self._reader.snapshot:
-            study, method = snapshot.study, snapshot.review.subject.method
+        if snapshot := self._review_editor.snapshot:
+            study, method = snapshot.study, snapshot.review.on_show.method
             self._write(
                 "Export the result",
                 _DATA,

@@ -13,13 +13,15 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QStackedWidget, QWidget
 from ecgi_core import EcgiError
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.appearance import application_icon, apply_theme, icon, theme_for
+from ecgi_viewer.content.camera import STANDARD_ANGLES, Camera
+from ecgi_viewer.content.pictures import RECONSTRUCT, REMEDIES
+from ecgi_viewer.content.snapshot import origin_camera
 from ecgi_viewer.dialogs.messages import show_about, show_error
 from ecgi_viewer.document import preferences
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
-from ecgi_viewer.drawing.pens import LEFT
+from ecgi_viewer.document.review_editor import ReviewEditor
 from ecgi_viewer.export_commands import ExportCommands
 from ecgi_viewer.file_commands import FileCommands
 from ecgi_viewer.pages.anatomy import AnatomyPage
@@ -29,11 +31,9 @@ from ecgi_viewer.pages.report import ReportPage
 from ecgi_viewer.pages.review import ReviewPage
 from ecgi_viewer.pages.signals import SignalsPage
 from ecgi_viewer.pages.start import StartPage
-from ecgi_viewer.panels.camera import STANDARD_ANGLES, Camera
-from ecgi_viewer.panels.content import RECONSTRUCT, REMEDIES
-from ecgi_viewer.report.snapshot import origin_camera
-from ecgi_viewer.views.job_bar import JobBar
-from ecgi_viewer.views.widgets import ElidedLabel, action_button, column, holding, row, text_label
+from ecgi_viewer.painting.pens import LEFT
+from ecgi_viewer.widgets.basics import ElidedLabel, action_button, column, holding, row, text_label
+from ecgi_viewer.widgets.job_bar import JobBar
 
 _MESSAGE_MS = 6000
 
@@ -49,12 +49,14 @@ class MainWindow(QMainWindow):
         self.document.opened.connect(self._show_opened)
         self.document.changed.connect(self._show_state)
 
-        self.reader = Reader(self.document, self.time_cursor, self.display, self)
-        self.exports = ExportCommands(self, self.document, self.reader, self.time_cursor, self.display)
+        self.review_editor = ReviewEditor(self.document, self.time_cursor, self.display, self)
+        self.exports = ExportCommands(self, self.document, self.review_editor, self.time_cursor, self.display)
 
         self.start = StartPage(self.commands)
-        self.review = ReviewPage(self.document, self.reader, self.time_cursor, self.display, self.commands)
-        self.report = ReportPage(self.document, self.reader, self.display, self.commands)
+        self.review = ReviewPage(
+            self.document, self.review_editor, self.time_cursor, self.display, self.commands
+        )
+        self.report = ReportPage(self.document, self.review_editor, self.display, self.commands)
         self.study_title = ElidedLabel("title", LEFT)
         self.simulated = text_label("Simulated", "badge")
         self.signals = SignalsPage(self.document, self.time_cursor, self.display, self.commands)
@@ -159,13 +161,13 @@ class MainWindow(QMainWindow):
             on(action, partial(self.display.set_all_cameras, STANDARD_ANGLES[name]))
         on(actions.face_origin, self._face_origin)
         on(actions.peaks, self._toggle_peaks)
-        on(actions.usual_views, self.reader.show_usual_views)
-        on(actions.clear_pins, partial(self.reader.note, "Removal of Pins", pins=()))
-        on(actions.clear_marks, partial(self.reader.note, "Reset of Marks", marks=()))
+        on(actions.usual_views, self.review_editor.show_usual_views)
+        on(actions.clear_pins, partial(self.review_editor.note, "Removal of Pins", pins=()))
+        on(actions.clear_marks, partial(self.review_editor.note, "Reset of Marks", marks=()))
         for slot, menu in actions.view_menus.items():
             for group in menu.findChildren(QMenu):
                 for action in group.actions():
-                    on(action, partial(self.reader.choose_view, slot, action.data()))
+                    on(action, partial(self.review_editor.choose_view, slot, action.data()))
         actions.link.toggled.connect(self.display.set_linked)
         for view, action in actions.enlarge.items():
             on(action, partial(self.review.toggle_enlarged, view))
@@ -202,10 +204,10 @@ class MainWindow(QMainWindow):
 
     def _toggle_peaks(self) -> None:
         if self.display.views["projection"] == "peaks":
-            self.reader.show_usual_views()
+            self.review_editor.show_usual_views()
             self.review.enlarge(None)
         else:
-            self.reader.choose_view("projection", "peaks")
+            self.review_editor.choose_view("projection", "peaks")
             self.review.enlarge("projection")
 
     def _face_origin(self) -> None:

@@ -14,7 +14,7 @@ from ecgi_core.geometry.operators import smoothed, stiffness_matrix
 from ecgi_core.inverse.mfs import map_by_mfs
 from ecgi_core.inverse.potentials import thinned
 from ecgi_core.inverse.problem import Problem
-from ecgi_core.inverse.sensitivity import aperture_of
+from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.inverse.surface import surface_result
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.errors import InputError
@@ -121,8 +121,8 @@ def fit_action_potentials(problem: Problem, settings: Settings, progress: Progre
     first = map_by_mfs(problem, TikhonovSettings(settings.window, order=None), progress.part(0, 0.2))
     if np.isnan(first.activation_ms).all():
         raise InputError("No activation could be measured in this window, so there is nothing to fit.")
-    aperture = aperture_of(problem, progress=progress.part(0.2, 0.6))
-    forward, reference = aperture.forward.astype(np.float64), aperture.reference
+    sensitivity = sensitivity_of(problem, progress=progress.part(0.2, 0.6))
+    forward, reference = sensitivity.forward.astype(np.float64), sensitivity.reference
 
     qrs = _transition(problem, -forward, first.searched)
     upstroke, curve = np.nan_to_num(first.activation_ms, nan=float(np.nanmean(first.activation_ms))), []

@@ -9,7 +9,7 @@ from ecgi_core.inverse.lead_check import LeadCheck, check_leads
 from ecgi_core.inverse.origin_region import Region, region_of, repeated_origins
 from ecgi_core.inverse.potentials import slow_part
 from ecgi_core.inverse.problem import Problem, Tolerances
-from ecgi_core.inverse.sensitivity import aperture_of
+from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.model.errors import listed
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import Confidence, SurfaceResult
@@ -31,11 +31,11 @@ def assess(
     progress: Progress = SILENT,
 ) -> SurfaceResult:
     """The result with its confidence, and without its breakthrough if the leads contradict each other."""
-    aperture, heart = aperture_of(problem, progress=progress.part(0, 0.3)), problem.heart
+    sensitivity, heart = sensitivity_of(problem, progress=progress.part(0, 0.3)), problem.heart
     check = check_leads(
-        aperture, slow_part(problem.despiked_mv[:, problem.frames(result.searched)], problem.time_ms)
+        sensitivity, slow_part(problem.despiked_mv[:, problem.frames(result.searched)], problem.time_ms)
     )
-    blur_mm, warnings = aperture.blur_mm, list(_lead_warnings(check, names))
+    blur_mm, warnings = sensitivity.blur_mm, list(_lead_warnings(check, names))
     region = Region(np.zeros(len(blur_mm)), np.nan, np.zeros((0, 3)), ())
     error = float(np.sqrt((check.errors**2).mean()))
     if error > _WORST_PREDICTION and not result.no_origin_because:
@@ -45,7 +45,11 @@ def assess(
     if np.isfinite(result.origin_mm).all():
         there_mm = float(blur_mm[np.linalg.norm(heart.vertices_mm - result.origin_mm, axis=1).argmin()])
         origins = repeated_origins(
-            problem, aperture, result.searched, tolerances, progress.part(0.3, 1, "Measuring the confidence")
+            problem,
+            sensitivity,
+            result.searched,
+            tolerances,
+            progress.part(0.3, 1, "Measuring the confidence"),
         )
         astray = float(np.interp(error, _TANK_AND_CHEST_ERRORS, (0, _ASTRAY_IN_A_CHEST)))
         region = region_of(heart, result.origin_mm, origins, _SHARED_ERROR * there_mm, astray)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.inverse.sensitivity import USUAL_WEIGHT, Aperture
+from ecgi_core.inverse.sensitivity import USUAL_WEIGHT, Sensitivity
 from ecgi_core.model.arrays import Floats
 
 _TIMES_USUAL = 6.0
@@ -21,9 +21,9 @@ class LeadCheck:
     misplaced: tuple[int, ...]
 
 
-def _precision(aperture: Aperture) -> Floats:
+def _precision(sensitivity: Sensitivity) -> Floats:
     """Blind to a constant, so that a lead cannot be told from the mean that was taken out."""
-    precision = aperture.plain.precision(USUAL_WEIGHT)
+    precision = sensitivity.plain.precision(USUAL_WEIGHT)
     sums = precision.sum(axis=1)
     blind: Floats = precision - np.outer(sums, sums) / sums.sum()
     return blind
@@ -37,11 +37,11 @@ def _swap_gains(precision: Floats, leads: Floats, lead: int) -> Floats:
     return gains
 
 
-def check_leads(aperture: Aperture, leads_mv: Floats) -> LeadCheck:
+def check_leads(sensitivity: Sensitivity, leads_mv: Floats) -> LeadCheck:
     """One bad lead spoils its neighbours' predictions too, so the worst is mended before the next is
     judged.
     """
-    precision = _precision(aperture)
+    precision = _precision(sensitivity)
     leads, sureness = leads_mv / np.linalg.norm(leads_mv) * np.sqrt(len(leads_mv)), np.diag(precision)
     errors = np.linalg.norm(precision @ leads, axis=1) / sureness
     swapped, misplaced = [], []

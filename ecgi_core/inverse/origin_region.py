@@ -9,7 +9,7 @@ from ecgi_core.geometry.locate import nearest_on, squared_distances
 from ecgi_core.geometry.operators import vertex_gradient_operator
 from ecgi_core.inverse.potentials import slow_part, thinned
 from ecgi_core.inverse.problem import Problem, Tolerances
-from ecgi_core.inverse.sensitivity import Aperture
+from ecgi_core.inverse.sensitivity import Sensitivity
 from ecgi_core.maps.timing import activation_times, earliest_middle
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.progress import SILENT, Progress
@@ -34,7 +34,7 @@ class Region:
     rival_shares: tuple[float, ...]
 
 
-def _lead_slopes(problem: Problem, aperture: Aperture, potentials: Floats) -> tuple[Floats, Floats]:
+def _lead_slopes(problem: Problem, sensitivity: Sensitivity, potentials: Floats) -> tuple[Floats, Floats]:
     """Each leads × 3 × frames: the change for each mm that an electrode moves, and that the heart does."""
     torso, heart, frames = problem.torso, problem.heart, potentials.shape[1]
     system, skin = boundary_system(torso, heart), transfer_matrix(torso, heart) @ potentials
@@ -45,14 +45,18 @@ def _lead_slopes(problem: Problem, aperture: Aperture, potentials: Floats) -> tu
     on_heart = (vertex_gradient_operator(heart) @ potentials).reshape(-1, 3, frames) - heart.vertex_normals[
         ..., None
     ] * inward[:, None]
-    return along_skin.reshape(-1, 3, frames), -np.tensordot(aperture.forward, on_heart, 1)
+    return along_skin.reshape(-1, 3, frames), -np.tensordot(sensitivity.forward, on_heart, 1)
 
 
 def repeated_origins(
-    problem: Problem, aperture: Aperture, searched: Span, tolerances: Tolerances, progress: Progress = SILENT
+    problem: Problem,
+    sensitivity: Sensitivity,
+    searched: Span,
+    tolerances: Tolerances,
+    progress: Progress = SILENT,
 ) -> Floats:
     """Solves × 3. The draws are the same each time, so a study's region is too."""
-    tuning, tikhonov, random = problem.frames(searched), aperture.plain, np.random.default_rng(0)
+    tuning, tikhonov, random = problem.frames(searched), sensitivity.plain, np.random.default_rng(0)
     measured = problem.despiked_mv[:, tuning]
     few = thinned(slice(0, measured.shape[1]), _FRAMES)
     leads, time_ms = slow_part(measured, problem.time_ms)[:, few], problem.time_ms[tuning][few]
@@ -60,7 +64,7 @@ def repeated_origins(
     noise_mv = problem.likely_noise_mv * float(np.linalg.norm(smoothing, axis=0).mean())
     weight = tikhonov.weight_for(measured, TikhonovSettings(), 0)
     by_electrode, by_heart = _lead_slopes(
-        problem, aperture, aperture.potentials(tikhonov.solve(leads, weight))
+        problem, sensitivity, sensitivity.potentials(tikhonov.solve(leads, weight))
     )
 
     shared = random.normal(size=(_SOLVES, 4))
@@ -80,7 +84,7 @@ def repeated_origins(
             weight = tikhonov.weight_for(erring, TikhonovSettings(), 0)
         chosen = max(weight * _WEIGHT_FACTOR ** (draw[3] / 2), tikhonov.limits[0])
         activation_ms = activation_times(
-            problem.heart, aperture.potentials(tikhonov.solve(erring, chosen)), time_ms, searched
+            problem.heart, sensitivity.potentials(tikhonov.solve(erring, chosen)), time_ms, searched
         )
         if not np.isnan(activation_ms).all():
             origins.append(earliest_middle(problem.heart, activation_ms))

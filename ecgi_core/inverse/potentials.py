@@ -11,7 +11,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
-from ecgi_core.inverse.sensitivity import Aperture, aperture_of
+from ecgi_core.inverse.sensitivity import Sensitivity, sensitivity_of
 from ecgi_core.inverse.surface import searched_span, surface_result, with_weight
 from ecgi_core.inverse.wavefront import fit_wavefront
 from ecgi_core.maps.timing import activation_times
@@ -54,7 +54,7 @@ def _trust(tikhonov: Tikhonov, leads: Floats, weight: float) -> Floats:
 
 
 def solve_potentials(
-    problem: Problem, aperture: Aperture, settings: PotentialSettings, frames: slice
+    problem: Problem, sensitivity: Sensitivity, settings: PotentialSettings, frames: slice
 ) -> Solution:
     """For `frames`, which hold all that are searched."""
     searched, truncated = searched_span(problem, settings), settings.truncated
@@ -68,14 +68,14 @@ def solve_potentials(
         problem.time_ms[frames],
     )
     expected = problem.expected_misfit(tuning) if settings.rule == "discrepancy" else 0.0
-    weight = aperture.plain.weight_for(measured, settings, expected)
+    weight = sensitivity.plain.weight_for(measured, settings, expected)
     if settings.textbook:
-        numbers = aperture.plain.solve(leads[:, kept], weight, truncated)
+        numbers = sensitivity.plain.solve(leads[:, kept], weight, truncated)
         return Solution(
-            aperture.potentials(numbers), aperture.gram @ numbers, aperture.plain, measured, weight
+            sensitivity.potentials(numbers), sensitivity.gram @ numbers, sensitivity.plain, measured, weight
         )
 
-    tikhonov, preparing = aperture.trusting(_trust(aperture.plain, measured, weight))
+    tikhonov, preparing = sensitivity.trusting(_trust(sensitivity.plain, measured, weight))
     weight = tikhonov.weight_for(tuned_on := preparing @ measured, settings, expected)
     slowly, quickly = (
         tikhonov.solve(preparing, each * weight, truncated).astype(np.float32)
@@ -86,22 +86,22 @@ def solve_potentials(
         slow_part(problem.despiked_mv[:, frames], time_ms),
     )
     outline, outline_ms = slow[:, few].copy(), time_ms[few]
-    first_ms = activation_times(problem.heart, aperture.potentials(slowly @ outline), outline_ms, searched)
+    first_ms = activation_times(problem.heart, sensitivity.potentials(slowly @ outline), outline_ms, searched)
 
     slow, leads = slow.astype(np.float32), leads.astype(np.float32)
     explained, passing, falls = np.zeros_like(leads), slice(0, 0), np.zeros((len(first_ms), 0), np.float32)
     if not np.isnan(first_ms).all():
         precision = preparing.T @ tikhonov.precision(weight) @ preparing
-        front = fit_wavefront(aperture, precision, outline, outline_ms, first_ms, searched)
+        front = fit_wavefront(sensitivity, precision, outline, outline_ms, first_ms, searched)
         passing = front.span.frames(time_ms)
         falls = front.at(time_ms[passing])
-        falls -= aperture.reference @ falls
-        explained[:, passing] = aperture.forward @ falls
+        falls -= sensitivity.reference @ falls
+        explained[:, passing] = sensitivity.forward @ falls
         slow[:, passing] -= slow_part(explained[:, passing], time_ms)
     numbers = slowly @ slow + quickly @ (leads - explained - slow)
-    potentials = aperture.potentials(numbers)
+    potentials = sensitivity.potentials(numbers)
     potentials[:, passing] += falls
-    fitted = explained + aperture.gram.astype(np.float32) @ numbers
+    fitted = explained + sensitivity.gram.astype(np.float32) @ numbers
     return Solution(potentials[:, kept], fitted[:, kept], tikhonov, tuned_on, weight)
 
 
@@ -109,6 +109,8 @@ def map_potentials(
     problem: Problem, settings: PotentialSettings, progress: Progress = SILENT
 ) -> SurfaceResult:
     frames = problem.frames(settings.window)
-    found = solve_potentials(problem, aperture_of(problem, settings.order or 0, progress), settings, frames)
+    found = solve_potentials(
+        problem, sensitivity_of(problem, settings.order or 0, progress), settings, frames
+    )
     result = surface_result(problem, settings, POTENTIAL, found.potentials_mv, found.fitted_mv)
     return with_weight(result, found.tikhonov, found.tuned_on, found.weight)

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import eigsh
 
 from ecgi_core.forward.transfer import boundary_system
 from ecgi_core.inverse.problem import Problem
-from ecgi_core.inverse.sensitivity import aperture_of
+from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.inverse.surface import searched_span, surface_result
 from ecgi_core.maps.torso import torso_map
 from ecgi_core.model.arrays import Floats
@@ -34,7 +34,7 @@ def iterate(
     iteration diverges, is dropped.
     """
     torso, heart = problem.torso, problem.heart
-    forward = aperture_of(problem, progress=progress.part(0, 0.5)).forward
+    forward = sensitivity_of(problem, progress=progress.part(0, 0.5)).forward
     system = boundary_system(torso, heart, progress.part(0.5, 0.6))
     progress.report(0.6, "Iterating")
     skin = torso_map(torso, problem.sites_mm).interpolation[: len(torso.vertices_mm)]
@@ -67,9 +67,9 @@ def iterate(
 def map_by_seidel(problem: Problem, settings: Settings, progress: Progress = SILENT) -> SurfaceResult:
     tuning = problem.frames(searched_span(problem, settings))
     inverse, misfits = iterate(problem, tuning, problem.expected_misfit(tuning), WEIGHT, progress)
-    aperture = aperture_of(problem)
-    potentials = (inverse - aperture.reference @ inverse) @ problem.centred_mv[
+    sensitivity = sensitivity_of(problem)
+    potentials = (inverse - sensitivity.reference @ inverse) @ problem.centred_mv[
         :, problem.frames(settings.window)
     ]
-    result = surface_result(problem, settings, POTENTIAL, potentials, aperture.forward @ potentials)
+    result = surface_result(problem, settings, POTENTIAL, potentials, sensitivity.forward @ potentials)
     return replace(result, weight=WEIGHT, step_misfits=tuple(misfits))

@@ -18,11 +18,11 @@ from ecgi_core.model.surface import Surface
 USUAL_WEIGHT = 0.01
 _BLUR_SMOOTHING_MM = 8.0
 _spreads: Memo[Floats] = Memo(2)
-_apertures: Memo["Aperture"] = Memo(2)
+_sensitivities: Memo["Sensitivity"] = Memo(2)
 
 
 @dataclass(frozen=True, eq=False)
-class Aperture:
+class Sensitivity:
     """A regularised solution is `spread` times one number a lead, and gives the leads `gram` times those."""
 
     heart: Surface
@@ -38,7 +38,7 @@ class Aperture:
     @classmethod
     def of(
         cls, torso: Surface, heart: Surface, mixing: sparse.csr_array, order: int, progress: Progress = SILENT
-    ) -> "Aperture":
+    ) -> "Sensitivity":
         """All that is slow is kept for every torso vertex, so other electrodes cost a few milliseconds."""
         transfer = transfer_matrix(torso, heart, progress.part(0, 0.9, "Modelling the torso"))
         progress.report(0.9, "Solving for the heart's potentials")
@@ -84,8 +84,8 @@ class Aperture:
         return blur
 
 
-def aperture_of(problem: Problem, order: int = 1, progress: Progress = SILENT) -> Aperture:
-    return _apertures.get(
+def sensitivity_of(problem: Problem, order: int = 1, progress: Progress = SILENT) -> Sensitivity:
+    return _sensitivities.get(
         (problem.geometry_digest, order),
-        lambda: Aperture.of(problem.torso, problem.heart, problem.mixing, order, progress),
+        lambda: Sensitivity.of(problem.torso, problem.heart, problem.mixing, order, progress),
     )

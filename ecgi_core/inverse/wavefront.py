@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.inverse.sensitivity import Aperture
+from ecgi_core.inverse.sensitivity import Sensitivity
 from ecgi_core.model.arrays import Floats
 from ecgi_core.model.signals import Span
 
@@ -46,7 +46,7 @@ class Wavefront:
 
 
 def fit_wavefront(
-    aperture: Aperture,
+    sensitivity: Sensitivity,
     precision: Floats,
     leads_mv: Floats,
     time_ms: Floats,
@@ -62,7 +62,7 @@ def fit_wavefront(
     offsets, weighed = np.nan_to_num(activation_ms - middle), precision @ leads_mv
 
     def tried(stretch: float) -> tuple[float, Floats, Floats]:
-        unit = aperture.forward @ Wavefront(middle + stretch * offsets, width_ms).at(time_ms)
+        unit = sensitivity.forward @ Wavefront(middle + stretch * offsets, width_ms).at(time_ms)
         return float((unit * weighed).sum()), unit, precision @ unit
 
     likelihoods = [

@@ -6,7 +6,7 @@ import numpy as np
 
 from ecgi_core.geometry.locate import MeshPoints, nearest_on
 from ecgi_core.inverse.potentials import solve_potentials
-from ecgi_core.inverse.sensitivity import Aperture
+from ecgi_core.inverse.sensitivity import Sensitivity
 from ecgi_core.inverse.surface import searched_span, why_no_breakthrough
 from ecgi_core.maps.timing import activation_times, breakthrough_of
 from ecgi_core.model.arrays import Floats
@@ -50,7 +50,7 @@ class LiveMap:
         )
         self._frames = problem.frames(self._searched)
         for order in {settings.order or 0, 1}:
-            Aperture.of(problem.torso, problem.heart, problem.mixing, order, progress)
+            Sensitivity.of(problem.torso, problem.heart, problem.mixing, order, progress)
 
     def fits(self, study: Study) -> bool:
         """Whether a study differs from this map's in its electrodes' positions at most."""
@@ -64,8 +64,10 @@ class LiveMap:
             sites = nearest_on(problem.torso, positions[moved])
             triangles[moved], weights[moved] = sites.triangles, sites.weights
         mixing = MeshPoints(problem.torso, triangles, weights).mixing
-        apertures = {each: Aperture.of(problem.torso, problem.heart, mixing, each) for each in {order, 1}}
-        solution = solve_potentials(problem, apertures[order], self._settings, self._frames)
+        sensitivities = {
+            each: Sensitivity.of(problem.torso, problem.heart, mixing, each) for each in {order, 1}
+        }
+        solution = solve_potentials(problem, sensitivities[order], self._settings, self._frames)
         activation = activation_times(
             problem.heart, solution.potentials_mv, problem.time_ms[self._frames], self._searched
         )
@@ -74,5 +76,5 @@ class LiveMap:
         return Isochrones(
             activation,
             None if is_withheld else breakthrough_of(problem.heart, activation),
-            apertures[1].blur_mm,
+            sensitivities[1].blur_mm,
         )

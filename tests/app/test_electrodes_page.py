@@ -12,7 +12,7 @@ import ecgi_core
 from ecgi_core.forward import transfer
 from ecgi_core.geometry.locate import distances_to
 from ecgi_core.io.readers import read_electrodes
-from ecgi_viewer.views.electrode_table import CHANNEL, NAME, ON, X
+from ecgi_viewer.widgets.electrode_table import CHANNEL, NAME, ON, X
 from tests.window import LEFT, PLAIN, changed_share, choose_next
 
 OVER_THE_HEART = 33

@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QDialogButtonBox, QMessageBox, QPushButton
 
 import ecgi_core
 from ecgi_core.io.axis_codes import axes_matrix
+from ecgi_viewer.content.pictures import Notice
 from ecgi_viewer.dialogs.importing import ImportDialog
 from ecgi_viewer.document import document as document_module
-from ecgi_viewer.panels.content import Notice
 from tests.files import BAD_INPUTS, write_mesh
 from tests.window import coloured_share, pixels_of
 

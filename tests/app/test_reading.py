@@ -6,11 +6,11 @@ from PySide6.QtTest import QTest
 
 import ecgi_core
 from ecgi_core.study.methods import METHODS
+from ecgi_viewer.content.catalogue import VIEWS
+from ecgi_viewer.content.pictures import Notice
 from ecgi_viewer.dialogs.simulating import SimulateDialog
-from ecgi_viewer.drawing.flat_map import MapFrame
-from ecgi_viewer.drawing.plots import PlotFrame
-from ecgi_viewer.panels.catalogue import VIEWS
-from ecgi_viewer.panels.content import Notice
+from ecgi_viewer.painting.flat_map import MapFrame
+from ecgi_viewer.painting.plots import PlotFrame
 from tests.window import changed_share, choose, coloured_share
 
 

@@ -15,11 +15,11 @@ from vtkmodules.vtkRenderingCore import vtkActor
 import ecgi_core
 from benchmarks.chests import wave_of
 from ecgi_core.study.methods import METHODS, shown_method, solved
+from ecgi_viewer.content.catalogue import VIEWS
+from ecgi_viewer.content.pictures import Notice
 from ecgi_viewer.document.preferences import own_folder
 from ecgi_viewer.document.recovery import orphaned_draft
-from ecgi_viewer.panels.catalogue import VIEWS
-from ecgi_viewer.panels.content import Notice
-from ecgi_viewer.views.scene_view import SceneView
+from ecgi_viewer.widgets.scene_view import SceneView
 from tests.window import choose_next
 
 Button = QMessageBox.StandardButton
@@ -34,7 +34,7 @@ def test_unsaved_work_is_recovered_after_a_crash_and_forgotten_after_a_save(
 ):
     window = reviewer.window
     window.files.recovery.pause.setInterval(0)
-    window.reader.note("Note", text="Nearly lost")
+    window.review_editor.note("Note", text="Nearly lost")
     (draft,) = reviewer.wait_until(drafts)
     assert orphaned_draft() is None
     # What a crash leaves: the copy, with no living process to hold it.
@@ -114,7 +114,9 @@ def test_a_random_walk_ends_with_no_error_no_stale_result_and_no_leak(
         lambda: choice.choice(
             [*commands.angles.values(), *commands.enlarge.values(), *commands.nudges.values()]
         ).trigger(),
-        lambda: window.reader.choose_view(choice.choice(list(review.panes)), choice.choice(list(VIEWS))),
+        lambda: window.review_editor.choose_view(
+            choice.choice(list(review.panes)), choice.choice(list(VIEWS))
+        ),
         lambda: pick(choice.choice([sidebar.method, sidebar.comparison, sidebar.range])),
         lambda: choose_next(sidebar.bands),
         sidebar.solver.limited.click,

@@ -17,10 +17,10 @@ from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.study import Source
-from ecgi_viewer.drawing.traces import visible_samples
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.painting.traces import visible_samples
 from ecgi_viewer.report.export import export
-from ecgi_viewer.report.options import ExportOptions
-from ecgi_viewer.report.snapshot import Snapshot
 from tests.window import choose, coloured_share
 
 PATIENT = Patient("Пробная Test", "ID-424242")

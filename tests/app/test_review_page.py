@@ -5,10 +5,10 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel, QToolButton
 
-from ecgi_viewer.drawing.raster import paint_scene
-from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.content import Painted, Scene
-from ecgi_viewer.panels.scales import potential_scale
+from ecgi_viewer.content.camera import STANDARD_ANGLES
+from ecgi_viewer.content.pictures import Painted, Scene
+from ecgi_viewer.content.scales import potential_scale
+from ecgi_viewer.painting.raster import paint_scene
 from tests.window import changed_share, choose_next, coloured_share, pixels_of
 
 

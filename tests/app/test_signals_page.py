@@ -6,7 +6,7 @@ from ecgi_core import Study
 from ecgi_core.model.signals import Recording
 from ecgi_core.signals.marks import marks_of
 from ecgi_core.signals.vector import TWELVE_LEADS
-from ecgi_viewer.views.recording_view import Arrangement
+from ecgi_viewer.widgets.recording_view import Arrangement
 from tests.window import changed_share, choose_next, coloured_share
 
 

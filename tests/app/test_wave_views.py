@@ -7,10 +7,10 @@ import ecgi_core
 from benchmarks.chests import shuffled
 from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.notes import Comparison
-from ecgi_viewer.panels.content import Painted
-from ecgi_viewer.panels.look import Look
-from ecgi_viewer.panels.review import prepare_review
-from ecgi_viewer.panels.wave_views import TITLES
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.pictures import Painted
+from ecgi_viewer.content.review import prepare_review
+from ecgi_viewer.content.wave_views import TITLES
 from tests.window import changed_share, coloured_share
 
 
@@ -53,7 +53,7 @@ def test_the_heart_opens_and_turns_to_its_origin(user, scenario, site):
 def test_the_wave_plays_on_every_wall(reviewer):
     window = reviewer.window
     for view in TITLES:
-        window.reader.choose_view("isochrones", view)
+        window.review_editor.choose_view("isochrones", view)
         reviewer.settle()
         pane = window.review.panes["isochrones"]
         painted = pane.panel.picture.shapes["heart"]
@@ -64,8 +64,8 @@ def test_the_wave_plays_on_every_wall(reviewer):
         assert coloured_share(before) > 0.03
         assert changed_share(before, reviewer.sees(pane.picture)) > 0.002
 
-    window.reader.show_usual_views()
-    window.reader.compare(Comparison("the truth", truth=True))
+    window.review_editor.show_usual_views()
+    window.review_editor.compare(Comparison("the truth", truth=True))
     reviewer.settle()
     difference = window.review.panes["isochrones"].panel.picture.shapes["heart"].values
     assert np.nanstd(difference) < 10
@@ -74,13 +74,13 @@ def test_the_wave_plays_on_every_wall(reviewer):
 def test_a_beat_that_is_not_explained_shows_the_reason_and_no_isochrones(example):
     review = prepare_review(shuffled(example, 0))
     assert review.findings.headline.startswith("No origin. The best wave")
-    assert "explains only" in review.panel("isochrones", 100, Look()).picture.text
+    assert "explains only" in review.panel("isochrones", 100, Colouring()).picture.text
     assert not review.has_timing
 
 
 def test_the_bulls_eye_has_the_origin_in_its_segment():
     review = prepare_review(ecgi_core.simulate_study("paced", site="lv-lateral"))
-    picture, (origin,) = review.panel("bulls-eye", 0, Look()).picture, review.subject.wave.origins
+    picture, (origin,) = review.panel("bulls-eye", 0, Colouring()).picture, review.on_show.wave.origins
     (mark,) = picture.marks
     _, nearest = min((np.linalg.norm(xy - mark.xy), text) for xy, text in picture.flat.labels)
     assert origin.name.endswith(f"AHA {nearest}")

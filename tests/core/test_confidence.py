@@ -11,7 +11,7 @@ from ecgi_core.geometry.shapes import sphere
 from ecgi_core.inverse.lead_check import check_leads
 from ecgi_core.inverse.origin_region import region_of
 from ecgi_core.inverse.problem import Tolerances
-from ecgi_core.inverse.sensitivity import aperture_of
+from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.io.shapes.layout_files import layout_named
 from ecgi_core.model.anatomy import HAND
 from ecgi_core.model.results import POORLY_SEEN_MM
@@ -58,7 +58,7 @@ def test_without_electrodes_on_the_back_the_back_of_the_heart_is_unsure(example)
         name for name, at in zip(electrodes.names, electrodes.positions_mm, strict=True) if at[1] > -50
     )
     whole, front = (
-        aperture_of(each.problem).blur_mm > POORLY_SEEN_MM
+        sensitivity_of(each.problem).blur_mm > POORLY_SEEN_MM
         for each in (example, replace(example, electrodes=replace(electrodes, off=behind)))
     )
     is_back = depth > np.percentile(depth, 70)
@@ -68,13 +68,13 @@ def test_without_electrodes_on_the_back_the_back_of_the_heart_is_unsure(example)
 
 
 def test_a_lead_is_predicted_as_if_it_had_been_left_out(example):
-    aperture, leads = aperture_of(example.problem), example.problem.despiked_mv[:, 70:210]
-    gram, others = aperture.gram / np.linalg.eigvalsh(aperture.gram)[-1] + 1e3, np.arange(128) != 50
+    sensitivity, leads = sensitivity_of(example.problem), example.problem.despiked_mv[:, 70:210]
+    gram, others = sensitivity.gram / np.linalg.eigvalsh(sensitivity.gram)[-1] + 1e3, np.arange(128) != 50
     predicted = gram[50, others] @ np.linalg.solve(
         gram[others][:, others] + 1e-4 * np.eye(127), leads[others]
     )
     error = np.sqrt(((predicted - leads[50]) ** 2).mean() / (leads**2).mean())
-    assert check_leads(aperture, leads).errors[50] == pytest.approx(error, rel=0.01)
+    assert check_leads(sensitivity, leads).errors[50] == pytest.approx(error, rel=0.01)
 
 
 def test_a_misplaced_electrode_and_a_shuffled_vest_are_flagged(example):

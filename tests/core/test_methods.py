@@ -30,10 +30,10 @@ from ecgi_core.model.settings import RULES
 from ecgi_core.model.surface import Surface
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import METHODS, solved
-from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.findings import method_findings
-from ecgi_viewer.panels.look import Look
-from ecgi_viewer.panels.review import prepare_review
+from ecgi_viewer.content.camera import Camera
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.findings import method_findings
+from ecgi_viewer.content.review import prepare_review
 from tests.closed_forms import dipole_in_sphere
 
 HEART_MM, TORSO_MM = 46.0, 150.0
@@ -221,7 +221,7 @@ def test_a_beat_is_named_by_its_wall_and_shown_on_its_side(wall):
     review = prepare_review(with_notes(paced_study(wall), method="potentials"))
     study, origin = review.study, review.study.results["potentials"].origin_mm
     assert place_name(study.axes, origin).lower().startswith(wall.replace("-", " "))
-    scene, flat = (review.panel(view, 100, Look()).picture for view in ("isochrones", "projection"))
+    scene, flat = (review.panel(view, 100, Colouring()).picture for view in ("isochrones", "projection"))
     ((x, y),) = (mark.xy for mark in flat.marks if mark.symbol == "origin")
     from_the_front = scene.on_screen(scene.shapes["origin"].mesh.vertices_mm.mean(axis=0), Camera(), 200, 200)
     # The patient's left is on the right of the screen; the projection has the anterior wall on its left.

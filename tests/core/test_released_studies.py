@@ -9,8 +9,8 @@ import numpy as np
 import ecgi_core
 from benchmarks.timing import forget_everything
 from ecgi_core.study.methods import METHODS
-from ecgi_viewer.panels.review import prepare_review
-from ecgi_viewer.report.snapshot import Snapshot
+from ecgi_viewer.content.review import prepare_review
+from ecgi_viewer.content.snapshot import Snapshot
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.ecgi"
 

@@ -12,11 +12,12 @@ from ecgi_core import InputError, Study
 from ecgi_core.geometry.locate import contains, distances_to
 from ecgi_core.geometry.shapes import solid_centre
 from ecgi_core.intake.inputs import with_files
-from ecgi_core.intake.scans import likeliest_chest, list_series, read_scan, segment
+from ecgi_core.intake.scans import likeliest_chest, list_series, read_scan
 from ecgi_core.io.readers import read_electrodes, read_mesh, read_outline
 from ecgi_core.io.reading import NO_OPTIONS, ReadOptions
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import OUTSIDE
+from ecgi_core.segment.chest import segment
 from ecgi_core.study.checking import checked
 from ecgi_core.study.edits.anatomy import with_heart_between, with_ventricles_only
 from tests import scans

@@ -8,8 +8,8 @@ from ecgi_core.anatomy.generated import HEART_AXES
 from ecgi_core.maps.derived import differing_area_cm2
 from ecgi_core.simulate import automaton
 from ecgi_core.simulate.sites import direction_of, site_toward
-from ecgi_viewer.panels.look import Look
-from ecgi_viewer.panels.review import prepare_review
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.review import prepare_review
 
 
 @pytest.fixture(scope="module")
@@ -54,7 +54,7 @@ def test_the_heart_shows_a_region_at_its_size_where_the_torso_blurs_it():
 def test_the_automatons_difference_map_peaks_at_its_region():
     review = prepare_review(ecgi_core.simulate_study("automaton", site="120,70", size_mm=40))
     maps = [
-        review.panel("heart:difference", ms, Look()).picture.shapes["heart"].values
+        review.panel("heart:difference", ms, Colouring()).picture.shapes["heart"].values
         for ms in range(180, 300, 5)
     ]
     peak = review.study.heart.vertices_mm[np.abs(maps).max(axis=0).argmax()]

@@ -5,11 +5,12 @@ import pytest
 from benchmarks import scans
 from ecgi_core import InputError
 from ecgi_core.geometry.locate import contains, distances_to
-from ecgi_core.intake.scans import list_series, read_scan, segment
+from ecgi_core.intake.scans import list_series, read_scan
 from ecgi_core.io.containers.dicom_files import dicom_files
 from ecgi_core.io.images.dicom_pixels import Decoder
 from ecgi_core.io.images.dicom_series import find_series
 from ecgi_core.model.scan import OUTSIDE
+from ecgi_core.segment.chest import segment
 
 pytestmark = pytest.mark.usefixtures("data")
 

@@ -20,8 +20,8 @@ from ecgi_core.storage.file import holds_study
 from ecgi_core.study.edits.beat import checked_preparation
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import solved
-from ecgi_viewer.panels.findings import beat_findings, method_findings, study_notes
-from ecgi_viewer.report.options import ExportOptions
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.content.findings import beat_findings, method_findings, study_notes
 
 _CLEANING = ("mains_hz", "low_pass_hz", "baseline", "bad_channels", "good_channels")
 _GEOMETRY = (
@@ -193,8 +193,8 @@ def export(arguments: Namespace) -> None:
 
 
 def report(arguments: Namespace) -> None:
+    from ecgi_viewer.content.snapshot import Snapshot
     from ecgi_viewer.report import export as files
-    from ecgi_viewer.report.snapshot import Snapshot
 
     files.suffix_of(arguments.out)
     study, progress = _open_for(arguments), _progress()

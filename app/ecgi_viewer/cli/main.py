@@ -18,7 +18,7 @@ from ecgi_core.simulate.sites import SITES
 from ecgi_core.study.methods import METHODS
 from ecgi_core.study.study import DEFAULT_METHOD
 from ecgi_viewer.cli import commands
-from ecgi_viewer.report.options import DPI_RANGE, PAPERS_MM, ExportOptions
+from ecgi_viewer.content.export_options import DPI_RANGE, PAPERS_MM, ExportOptions
 
 BAD_INPUT = 2
 _INTERRUPTED = 130

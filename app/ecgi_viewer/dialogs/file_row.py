@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QWidget
 from ecgi_core import EcgiError, Progress
 from ecgi_core.io.readers import SUFFIXES, Kind
 from ecgi_core.io.reading import ReadOptions, without_flags
+from ecgi_viewer.content.findings import ROLE_TITLES
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.jobs import Job, Jobs
-from ecgi_viewer.drawing.pens import LEFT
-from ecgi_viewer.panels.findings import ROLE_TITLES
-from ecgi_viewer.views.controls import Choice, button
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.widgets import ElidedLabel, column, row, text_label
+from ecgi_viewer.painting.pens import LEFT
+from ecgi_viewer.widgets.basics import ElidedLabel, column, row, text_label
+from ecgi_viewer.widgets.controls import Choice, button
+from ecgi_viewer.widgets.facts import Facts
 
 _KINDS: dict[str, tuple[Kind, ...]] = {
     "ecg": ("ecg",),

@@ -12,10 +12,10 @@ from ecgi_core.io.reading import ORIENTATIONS, Doubt, ReadOptions, without_flags
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.previews import PREVIEW_SIZE, Preview, preview_of
 from ecgi_viewer.document.jobs import Jobs
-from ecgi_viewer.drawing.theme import Theme
-from ecgi_viewer.views.controls import form
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.widgets import column
+from ecgi_viewer.painting.theme import Theme
+from ecgi_viewer.widgets.basics import column
+from ecgi_viewer.widgets.controls import form
+from ecgi_viewer.widgets.facts import Facts
 
 _ECG_OPTIONS = {
     "rate_hz": ("Rate (Hz)", ["250", "500", "1000", "2000", "2048"]),

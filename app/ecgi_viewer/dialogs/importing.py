@@ -10,13 +10,13 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 from ecgi_core import CancelledError, EcgiError, Study
 from ecgi_core.intake.inputs import title_for, with_files
 from ecgi_core.io.reading import without_flags
+from ecgi_viewer.content.findings import ROLE_TITLES
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.import_row import ImportRow
 from ecgi_viewer.dialogs.scan_row import ScanRow
 from ecgi_viewer.document.jobs import Job, Jobs
-from ecgi_viewer.drawing.theme import Theme
-from ecgi_viewer.panels.findings import ROLE_TITLES
-from ecgi_viewer.views.widgets import column, holding, row, text_label, without_icons
+from ecgi_viewer.painting.theme import Theme
+from ecgi_viewer.widgets.basics import column, holding, row, text_label, without_icons
 
 Button = QDialogButtonBox.StandardButton
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ecgi_core import EcgiError, __version__
 from ecgi_core.io.reading import without_flags
-from ecgi_viewer.panels.findings import RESEARCH_USE
-from ecgi_viewer.views.widgets import without_icons
+from ecgi_viewer.content.findings import RESEARCH_USE
+from ecgi_viewer.widgets.basics import without_icons
 
 Button = QMessageBox.StandardButton
 

@@ -14,13 +14,13 @@ from ecgi_core.model.errors import counted
 from ecgi_core.model.signals import Recording, Span
 from ecgi_core.model.surface import Mesh
 from ecgi_core.model.topology import count_edge_faults
-from ecgi_viewer.drawing.pens import set_font, write
-from ecgi_viewer.drawing.raster import paint_scene
-from ecgi_viewer.drawing.theme import Theme
-from ecgi_viewer.drawing.traces import TimeAxis, paint_overlaid
-from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.content import Scene, Solid
-from ecgi_viewer.panels.glyphs import balls, framing
+from ecgi_viewer.content.camera import STANDARD_ANGLES
+from ecgi_viewer.content.glyphs import balls, framing
+from ecgi_viewer.content.pictures import Scene, Solid
+from ecgi_viewer.painting.pens import set_font, write
+from ecgi_viewer.painting.raster import paint_scene
+from ecgi_viewer.painting.theme import Theme
+from ecgi_viewer.painting.traces import TimeAxis, paint_overlaid
 
 PREVIEW_SIZE = (420, 220)
 _PREVIEW_MS = 2500.0

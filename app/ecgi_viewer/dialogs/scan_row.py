@@ -11,8 +11,8 @@ from ecgi_core.model.errors import counted
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.files import choose_folder
 from ecgi_viewer.document.jobs import Jobs
-from ecgi_viewer.views.controls import button
-from ecgi_viewer.views.widgets import column
+from ecgi_viewer.widgets.basics import column
+from ecgi_viewer.widgets.controls import button
 
 _ICON_PIXELS = 96
 

@@ -11,13 +11,13 @@ from ecgi_core.intake.examples import SCENARIOS
 from ecgi_core.model.arrays import Floats, unit_vectors
 from ecgi_core.simulate.automaton import RADIUS_MM, quasi_epicardium
 from ecgi_core.simulate.sites import SITES, direction_of, site_toward
-from ecgi_viewer.drawing.theme import Theme
-from ecgi_viewer.panels.content import FlatMap, Flattening, Mark
-from ecgi_viewer.panels.flattenings import projection_of
-from ecgi_viewer.panels.scales import ColourScale
-from ecgi_viewer.views.controls import Choice, Number, form
-from ecgi_viewer.views.flat_view import FlatView
-from ecgi_viewer.views.widgets import column, text_label, without_icons
+from ecgi_viewer.content.flattenings import projection_of
+from ecgi_viewer.content.pictures import FlatMap, Flattening, Mark
+from ecgi_viewer.content.scales import ColourScale
+from ecgi_viewer.painting.theme import Theme
+from ecgi_viewer.widgets.basics import column, text_label, without_icons
+from ecgi_viewer.widgets.controls import Choice, Number, form
+from ecgi_viewer.widgets.flat_view import FlatView
 
 _INSIDE = ColourScale(-1000, 1000, 2, ("#dbe5f1", "#e0562c"), "")
 _SITE_TITLES = {

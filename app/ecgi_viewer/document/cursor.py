@@ -3,7 +3,7 @@
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
 from ecgi_core.model.signals import Beat, Span
-from ecgi_viewer.panels.frames import strongest_moment_ms
+from ecgi_viewer.content.clock import strongest_moment_ms
 
 _TICK_MS = 30
 SPEEDS = {"1/50 speed": 0.02, "1/20 speed": 0.05, "1/10 speed": 0.1, "1/4 speed": 0.25, "Real time": 1.0}

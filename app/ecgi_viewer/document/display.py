@@ -7,11 +7,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from ecgi_viewer.drawing.theme import LIGHT, Theme
-from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.catalogue import USUAL_VIEWS
-from ecgi_viewer.panels.look import Look
-from ecgi_viewer.report.options import ExportOptions
+from ecgi_viewer.content.camera import Camera
+from ecgi_viewer.content.catalogue import USUAL_VIEWS
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.painting.theme import LIGHT, Theme
 
 SLOTS = USUAL_VIEWS
 """The Review page's panes, named after what they usually show."""
@@ -19,14 +19,14 @@ SLOTS = USUAL_VIEWS
 
 class Display(QObject):
     cameras_changed = Signal()
-    look_changed = Signal()
+    colouring_changed = Signal()
     theme_changed = Signal()
     views_changed = Signal()
     export_changed = Signal()
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
-        self.look = Look()
+        self.colouring = Colouring()
         self.theme = LIGHT
         self.cameras: defaultdict[str, Camera] = defaultdict(Camera)
         self.linked = True
@@ -41,9 +41,9 @@ class Display(QObject):
         self.export = replace(self.export, **changes)
         self.export_changed.emit()
 
-    def change_look(self, **changes: Any) -> None:
-        self.look = replace(self.look, **changes)
-        self.look_changed.emit()
+    def change_colouring(self, **changes: Any) -> None:
+        self.colouring = replace(self.colouring, **changes)
+        self.colouring_changed.emit()
 
     def set_theme(self, theme: Theme) -> None:
         self.theme = theme

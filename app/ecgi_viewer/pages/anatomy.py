@@ -4,15 +4,15 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QStackedWidget, QWidget
 
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.anatomy import anatomy_panel
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import HeartEditor
 from ecgi_viewer.pages.anatomy_sidebar import AnatomySidebar
 from ecgi_viewer.pages.needs import needs_card
-from ecgi_viewer.panels.anatomy import anatomy_panel
-from ecgi_viewer.views.pane import Pane
-from ecgi_viewer.views.slice_view import SliceView
-from ecgi_viewer.views.widgets import holding, row
+from ecgi_viewer.widgets.basics import holding, row
+from ecgi_viewer.widgets.pane import Pane
+from ecgi_viewer.widgets.slice_view import SliceView
 
 
 class AnatomyPage(QWidget):

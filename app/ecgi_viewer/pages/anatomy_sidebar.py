@@ -13,12 +13,12 @@ from ecgi_core.model import anatomy as origins
 from ecgi_core.model.anatomy import Tape, unseen_share
 from ecgi_core.study.edits import anatomy as edits
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.findings import ORIGIN_WORDS
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import WINDOWS_HU, HeartEditor, Tool
-from ecgi_viewer.panels.findings import ORIGIN_WORDS
-from ecgi_viewer.views.controls import Choice, Number, Sidebar, button, form
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.widgets import Fold, Item, column, holding, row, text_label
+from ecgi_viewer.widgets.basics import Fold, Item, column, holding, row, text_label
+from ecgi_viewer.widgets.controls import Choice, Number, Sidebar, button, form
+from ecgi_viewer.widgets.facts import Facts
 
 _SCULPTING = (Tool.DRAG, Tool.PAINT, Tool.ERASE)
 _RESIZE_FACTOR = 1.04

@@ -16,21 +16,21 @@ from ecgi_core.study.live import LiveMap
 from ecgi_core.study.methods import obstacle_to
 from ecgi_core.study.study import DEFAULT_METHOD
 from ecgi_viewer.actions import NUDGES_MM, Actions
+from ecgi_viewer.content.anatomy import ELECTRODE_COLOURS, electrode_states, electrodes_panel
+from ecgi_viewer.content.heart_views import live_panel
+from ecgi_viewer.content.pictures import Notice, Panel
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
-from ecgi_viewer.drawing.pens import RIGHT, set_font, write
-from ecgi_viewer.drawing.traces import TimeAxis, paint_lead, whole_span
 from ecgi_viewer.pages.electrodes_sidebar import ElectrodesSidebar
 from ecgi_viewer.pages.needs import needs_card
-from ecgi_viewer.panels.anatomy import ELECTRODE_COLOURS, electrode_states, electrodes_panel
-from ecgi_viewer.panels.content import Notice, Panel
-from ecgi_viewer.panels.heart_views import live_panel
-from ecgi_viewer.views.electrode_pointer import ElectrodePointer
-from ecgi_viewer.views.electrode_table import ElectrodeTable
-from ecgi_viewer.views.pane import Pane
-from ecgi_viewer.views.unrolled_view import UnrolledView
-from ecgi_viewer.views.widgets import Canvas, ElidedLabel, column, holding, row, text_label
+from ecgi_viewer.painting.pens import RIGHT, set_font, write
+from ecgi_viewer.painting.traces import TimeAxis, paint_lead, whole_span
+from ecgi_viewer.widgets.basics import Canvas, ElidedLabel, column, holding, row, text_label
+from ecgi_viewer.widgets.electrode_pointer import ElectrodePointer
+from ecgi_viewer.widgets.electrode_table import ElectrodeTable
+from ecgi_viewer.widgets.pane import Pane
+from ecgi_viewer.widgets.unrolled_view import UnrolledView
 
 
 class ElectrodesPage(QWidget):
@@ -152,9 +152,9 @@ class ElectrodesPage(QWidget):
             self._preparing = study
             document.jobs.start("Preparing the live map", partial(LiveMap, study), self._go_live)
         if live and study.heart and live.fits(study):
-            if (mapped := (live, positions.tobytes(), self._display.look)) != self._mapped:
+            if (mapped := (live, positions.tobytes(), self._display.colouring)) != self._mapped:
                 self._mapped, found = mapped, live.isochrones(positions)
-                self.heart.show_panel(live_panel(study.heart, found, self._display.look))
+                self.heart.show_panel(live_panel(study.heart, found, self._display.colouring))
             return
         self._mapped = object()
         is_coming = not document.is_current or DEFAULT_METHOD in study.results

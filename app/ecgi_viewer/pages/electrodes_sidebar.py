@@ -16,9 +16,9 @@ from ecgi_core.study.edits.electrodes import with_layout
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor, Scope
-from ecgi_viewer.views.controls import Choice, Number, Sidebar, button, form
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.widgets import column, row, text_label
+from ecgi_viewer.widgets.basics import column, row, text_label
+from ecgi_viewer.widgets.controls import Choice, Number, Sidebar, button, form
+from ecgi_viewer.widgets.facts import Facts
 
 
 class ElectrodesSidebar(Sidebar):

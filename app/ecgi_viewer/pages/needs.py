@@ -3,8 +3,8 @@
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from ecgi_viewer.drawing.pens import CENTRE
-from ecgi_viewer.views.widgets import column, holding, row, text_label
+from ecgi_viewer.painting.pens import CENTRE
+from ecgi_viewer.widgets.basics import column, holding, row, text_label
 
 
 def needs_card(text: str, label: str, remedy: QAction) -> QWidget:

@@ -7,17 +7,17 @@ from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QPlainTextEd
 from ecgi_core import EcgiError, Progress
 from ecgi_core.model.patient import Patient
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.export_options import DPI_RANGE, PAPERS_MM
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
-from ecgi_viewer.document.reader import Reader
-from ecgi_viewer.drawing.pens import CENTRE
+from ecgi_viewer.document.review_editor import ReviewEditor
+from ecgi_viewer.painting.pens import CENTRE
 from ecgi_viewer.report.export import as_exported
-from ecgi_viewer.report.options import DPI_RANGE, PAPERS_MM
 from ecgi_viewer.report.pages import report_pages
 from ecgi_viewer.report.writers import image_of
-from ecgi_viewer.views.controls import Choice, Number, Sidebar, action_push_button, form
-from ecgi_viewer.views.widgets import Veil, clear, column, holding, row, text_label
+from ecgi_viewer.widgets.basics import Veil, clear, column, holding, row, text_label
+from ecgi_viewer.widgets.controls import Choice, Number, Sidebar, action_push_button, form
 
 _PAUSE_MS = 250
 _PREVIEW_DPI = 110
@@ -25,9 +25,11 @@ _WIDEST_PAGE_INCHES = 8.8
 
 
 class ReportPage(QWidget):
-    def __init__(self, document: Document, reader: Reader, display: Display, actions: Actions) -> None:
+    def __init__(
+        self, document: Document, review_editor: ReviewEditor, display: Display, actions: Actions
+    ) -> None:
         super().__init__()
-        self._document, self._reader, self._display = document, reader, display
+        self._document, self._review_editor, self._display = document, review_editor, display
         self._drawing: Job | None = None
         self._asked_for: object = None
         self.previews: list[QImage] = []
@@ -56,7 +58,7 @@ class ReportPage(QWidget):
         self.note.setAccessibleName("Note")
         self.note.setTabChangesFocus(True)
         self.note.textChanged.connect(
-            lambda: self._reader.note("Note", self.note, text=self.note.toPlainText())
+            lambda: self._review_editor.note("Note", self.note, text=self.note.toPlainText())
         )
         self.paper = Choice({name: name for name in PAPERS_MM}, "The size of the report's pages")
         self.paper.activated.connect(lambda: display.change_export(paper=self.paper.value()))
@@ -100,7 +102,7 @@ class ReportPage(QWidget):
         return sidebar
 
     def _change_patient(self) -> None:
-        self._reader.note("Patient", self.name, patient=Patient(self.name.text(), self.id.text()))
+        self._review_editor.note("Patient", self.name, patient=Patient(self.name.text(), self.id.text()))
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_study()
@@ -124,7 +126,11 @@ class ReportPage(QWidget):
             self.pause.start()
 
     def _draw(self) -> None:
-        snapshot, options, ratio = self._reader.snapshot, self._display.export, self.devicePixelRatioF()
+        snapshot, options, ratio = (
+            self._review_editor.snapshot,
+            self._display.export,
+            self.devicePixelRatioF(),
+        )
         dpi = ratio * min(_PREVIEW_DPI, self.preview.width() / _WIDEST_PAGE_INCHES)
         self.veil.setVisible(self._document.is_stale and bool(self.previews))
         if self._document.halt:

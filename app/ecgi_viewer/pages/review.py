@@ -8,28 +8,33 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QMenu, QToolButton, QWidget
 
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.camera import STANDARD_ANGLES
+from ecgi_viewer.content.catalogue import title_of
+from ecgi_viewer.content.pictures import RECONSTRUCT, Notice, Panel, Scene, Sheet
+from ecgi_viewer.content.review import PINNED
 from ecgi_viewer.document.cursor import LOOPS, SPEEDS, Cursor
 from ecgi_viewer.document.display import SLOTS, Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
-from ecgi_viewer.drawing.pens import CENTRE
+from ecgi_viewer.document.review_editor import ReviewEditor
 from ecgi_viewer.pages.review_sidebar import ReviewSidebar
-from ecgi_viewer.panels.camera import STANDARD_ANGLES
-from ecgi_viewer.panels.catalogue import title_of
-from ecgi_viewer.panels.content import RECONSTRUCT, Notice, Panel, Scene, Sheet
-from ecgi_viewer.panels.review import PINNED
-from ecgi_viewer.views.beat_strip import BeatStrip
-from ecgi_viewer.views.controls import Choice
-from ecgi_viewer.views.flat_view import FlatView
-from ecgi_viewer.views.pane import Pane
-from ecgi_viewer.views.widgets import Veil, action_button, column, holding, row, text_label
+from ecgi_viewer.painting.pens import CENTRE
+from ecgi_viewer.widgets.basics import Veil, action_button, column, holding, row, text_label
+from ecgi_viewer.widgets.beat_strip import BeatStrip
+from ecgi_viewer.widgets.controls import Choice
+from ecgi_viewer.widgets.flat_view import FlatView
+from ecgi_viewer.widgets.pane import Pane
 
 
 class ReviewPage(QWidget):
     remedy_requested = Signal(str)
 
     def __init__(
-        self, document: Document, reader: Reader, cursor: Cursor, display: Display, actions: Actions
+        self,
+        document: Document,
+        review_editor: ReviewEditor,
+        cursor: Cursor,
+        display: Display,
+        actions: Actions,
     ) -> None:
         super().__init__()
         self._document, self._cursor, self._display, self._actions = document, cursor, display, actions
@@ -42,17 +47,17 @@ class ReviewPage(QWidget):
             pane.title.setToolTip("Double-click to enlarge this view, and again to see all four")
             pane.enlarge_requested.connect(self.toggle_enlarged)
             pane.remedy_requested.connect(self.remedy_requested)
-            pane.picked.connect(reader.pin)
+            pane.picked.connect(review_editor.pin)
             pane.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             pane.customContextMenuRequested.connect(self._show_pane_menu)
 
-        self.sidebar = ReviewSidebar(document, reader, display, actions)
+        self.sidebar = ReviewSidebar(document, review_editor, display, actions)
         self.strip, self.pinned = BeatStrip(cursor, display), FlatView()
         self.pinned.setAccessibleName("Pinned signals")
         self.pinned.setToolTip("Drag a dot to correct that point's activation time. Scroll to zoom.")
         self._pinned_veil = Veil(self.pinned)
         for view in (self.pinned, *(pane.flat_view for pane in self.panes.values())):
-            view.mark_dragged.connect(reader.move_mark)
+            view.mark_dragged.connect(review_editor.move_mark)
             view.time_chosen.connect(cursor.move_to)
             view.zoom_requested.connect(self.strip.zoom)
         self.hint = text_label(role="muted", wrap=True)
@@ -71,7 +76,7 @@ class ReviewPage(QWidget):
             self._next_start.timeout,
             document.changed,
             cursor.moved,
-            display.look_changed,
+            display.colouring_changed,
             display.views_changed,
             self.strip.zoomed,
             display.theme_changed,
@@ -138,7 +143,7 @@ class ReviewPage(QWidget):
             return Panel(Notice(document.halt, RECONSTRUCT), title=title_of(view))
         if document.review is None:
             return Panel(Notice("Reconstructing…"), title=title_of(view))
-        panel = document.review.panel(view, self._cursor.time_ms, self._display.look)
+        panel = document.review.panel(view, self._cursor.time_ms, self._display.colouring)
         return (
             replace(panel, picture=panel.picture.over(self.strip.axis.span))
             if isinstance(panel.picture, Sheet)

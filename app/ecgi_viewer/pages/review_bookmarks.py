@@ -6,15 +6,15 @@ from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 from ecgi_core.model.notes import Bookmark
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
-from ecgi_viewer.views.controls import action_push_button, button
-from ecgi_viewer.views.widgets import column, holding, row
+from ecgi_viewer.document.review_editor import ReviewEditor
+from ecgi_viewer.widgets.basics import column, holding, row
+from ecgi_viewer.widgets.controls import action_push_button, button
 
 
 class BookmarkList(QWidget):
-    def __init__(self, document: Document, reader: Reader, actions: Actions) -> None:
+    def __init__(self, document: Document, review_editor: ReviewEditor, actions: Actions) -> None:
         super().__init__()
-        self._document, self._reader = document, reader
+        self._document, self._review_editor = document, review_editor
         self._listed: tuple[Bookmark, ...] = ()
         self.caption, self.entries = QLineEdit(), QListWidget()
         self.caption.setProperty("role", "entry")
@@ -27,9 +27,9 @@ class BookmarkList(QWidget):
         self.entries.setToolTip("Each becomes a figure of the report. Double-click to change its caption.")
         self.entries.itemChanged.connect(self._rename)
         self.go = button(
-            "Show", lambda: reader.return_to(self.entries.currentRow()), "Return to this bookmark"
+            "Show", lambda: review_editor.return_to(self.entries.currentRow()), "Return to this bookmark"
         )
-        self.delete = button("Delete", lambda: reader.change_bookmark(self.entries.currentRow(), None))
+        self.delete = button("Delete", lambda: review_editor.change_bookmark(self.entries.currentRow(), None))
         self._list = holding(column(self.entries, row(self.go, self.delete)))
         self._list.hide()
         self.setLayout(column(row(self.caption, self.add), self._list))
@@ -37,12 +37,12 @@ class BookmarkList(QWidget):
         document.changed.connect(self._show_study)
 
     def _add(self) -> None:
-        self._reader.add_bookmark(self.caption.text().strip())
+        self._review_editor.add_bookmark(self.caption.text().strip())
         self.caption.clear()
         self.caption.clearFocus()
 
     def _rename(self, item: QListWidgetItem) -> None:
-        self._reader.change_bookmark(self.entries.row(item), item.text())
+        self._review_editor.change_bookmark(self.entries.row(item), item.text())
 
     def _show_study(self) -> None:
         before, self._listed = self._listed, self._document.study.notes.bookmarks

@@ -9,16 +9,16 @@ from ecgi_core.study.edits.notes import comparison_with, known_truth
 from ecgi_core.study.methods import METHODS, shown_method
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
-from ecgi_viewer.views.controls import Choice
+from ecgi_viewer.document.review_editor import ReviewEditor
+from ecgi_viewer.widgets.controls import Choice
 
 _ANOTHER_STUDY = "With another study…"
 
 
 class ComparisonChoice(Choice):
-    def __init__(self, document: Document, reader: Reader) -> None:
+    def __init__(self, document: Document, review_editor: ReviewEditor) -> None:
         super().__init__({}, "Set another beat or method beside this one, with their difference")
-        self._document, self._reader = document, reader
+        self._document, self._review_editor = document, review_editor
         self._offered: dict[str, Comparison | str | None] = {}
         self.setAccessibleName("Compare")
         self.setMaxVisibleItems(16)
@@ -30,7 +30,7 @@ class ComparisonChoice(Choice):
             self._show_study()
             choose_to_open(self, "Compare with", [name_filter("Studies", [SUFFIX])], self._read)
         else:
-            self._reader.compare(self.value())
+            self._review_editor.compare(self.value())
 
     def _read(self, paths: list[Path]) -> None:
         document = self._document
@@ -38,7 +38,7 @@ class ComparisonChoice(Choice):
 
         def compare(comparison: Comparison) -> None:
             if history is document.history:
-                self._reader.compare(comparison)
+                self._review_editor.compare(comparison)
 
         document.jobs.start("Reading", lambda _: comparison_with(study, open_study(paths[0])), compare)
 

@@ -7,43 +7,45 @@ from PySide6.QtWidgets import QLayout
 from ecgi_core.io.reading import without_flags
 from ecgi_core.study.methods import METHODS, shown_method
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.colouring import Range
+from ecgi_viewer.content.findings import ROLE_TITLES, Findings, beat_findings, study_notes
+from ecgi_viewer.content.pictures import FlatMap
+from ecgi_viewer.content.review import BULLS_EYE
+from ecgi_viewer.content.scales import ACTIVATION_PALETTES
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.document.reader import Reader
+from ecgi_viewer.document.review_editor import ReviewEditor
 from ecgi_viewer.pages.review_bookmarks import BookmarkList
 from ecgi_viewer.pages.review_comparison import ComparisonChoice
 from ecgi_viewer.pages.review_solver import SolverControls
-from ecgi_viewer.panels.content import FlatMap
-from ecgi_viewer.panels.findings import ROLE_TITLES, Findings, beat_findings, study_notes
-from ecgi_viewer.panels.look import Range
-from ecgi_viewer.panels.review import BULLS_EYE
-from ecgi_viewer.panels.scales import ACTIVATION_PALETTES
-from ecgi_viewer.views.controls import Choice, Number, Sidebar, action_push_button, form
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.flat_view import FlatView
-from ecgi_viewer.views.widgets import Fold, column, row, text_label
+from ecgi_viewer.widgets.basics import Fold, column, row, text_label
+from ecgi_viewer.widgets.controls import Choice, Number, Sidebar, action_push_button, form
+from ecgi_viewer.widgets.facts import Facts
+from ecgi_viewer.widgets.flat_view import FlatView
 
 _BANDS = {"Automatic": None, "2 ms": 2.0, "5 ms": 5.0, "10 ms": 10.0, "20 ms": 20.0}
 
 
 class ReviewSidebar(Sidebar):
-    def __init__(self, document: Document, reader: Reader, display: Display, actions: Actions) -> None:
+    def __init__(
+        self, document: Document, review_editor: ReviewEditor, display: Display, actions: Actions
+    ) -> None:
         super().__init__()
         self._document, self._display = document, display
         self.beat, self.findings, self.cautions, self.sources = Facts(), Facts(), Facts(), Facts()
         self.headline = text_label(role="title", wrap=True)
         self.method = Choice({row.title: name for name, row in METHODS.items()}, "")
         self.method.setAccessibleName("Method")
-        self.method.activated.connect(lambda: reader.choose_method(self.method.value()))
+        self.method.activated.connect(lambda: review_editor.choose_method(self.method.value()))
         self.peaks = action_push_button(actions.peaks, "P, R, T")
         self.peaks.setFixedWidth(56)
-        self.comparison = ComparisonChoice(document, reader)
+        self.comparison = ComparisonChoice(document, review_editor)
         self.bulls_eye = FlatView()
         self.bulls_eye.setFixedHeight(160)
         self.bulls_eye.setToolTip("Activation on the 17 AHA segments, seen from the apex")
         self.solver, self.bookmarks = (
             SolverControls(document, display),
-            BookmarkList(document, reader, actions),
+            BookmarkList(document, review_editor, actions),
         )
         self.advanced = Fold("Advanced", column(self.solver))
         self.bookmark_fold = Fold("Bookmarks", column(self.bookmarks))
@@ -73,9 +75,9 @@ class ReviewSidebar(Sidebar):
                 margin=10,
             )
         )
-        for signal in (document.changed, display.look_changed, display.theme_changed):
+        for signal in (document.changed, display.colouring_changed, display.theme_changed):
             signal.connect(self._show_study)
-        self._change_look()
+        self._change_colouring()
 
     def _scale_controls(self) -> QLayout:
         self.range = Choice({each.value: each for each in Range}, "What the potential maps' colours span")
@@ -87,12 +89,12 @@ class ReviewSidebar(Sidebar):
             {name: name for name in ACTIVATION_PALETTES}, "The isochrones' colours, early to late"
         )
         self.bands = Choice(_BANDS, "The time between isochrones")
-        self.torso_limit.show_value(self._display.look.torso_limit_mv)
-        self.heart_limit.show_value(self._display.look.heart_limit_mv)
+        self.torso_limit.show_value(self._display.colouring.torso_limit_mv)
+        self.heart_limit.show_value(self._display.colouring.heart_limit_mv)
         for choice in (self.range, self.colours, self.bands):
-            choice.activated.connect(self._change_look)
+            choice.activated.connect(self._change_colouring)
         for limit in (self.torso_limit, self.heart_limit):
-            limit.valueChanged.connect(self._change_look)
+            limit.valueChanged.connect(self._change_colouring)
         self._scale_rows = form(
             {
                 "Range": self.range,
@@ -104,10 +106,10 @@ class ReviewSidebar(Sidebar):
         )
         return self._scale_rows
 
-    def _change_look(self) -> None:
+    def _change_colouring(self) -> None:
         for limit in (self.torso_limit, self.heart_limit):
             self._scale_rows.setRowVisible(limit, self.range.value() is Range.MANUAL)
-        self._display.change_look(
+        self._display.change_colouring(
             range=self.range.value(),
             torso_limit_mv=self.torso_limit.value(),
             heart_limit_mv=self.heart_limit.value(),
@@ -135,7 +137,9 @@ class ReviewSidebar(Sidebar):
         self.cautions.setVisible(bool(findings.warnings))
         self.findings.setEnabled(not document.is_stale)
         polar = (
-            review.panel(BULLS_EYE, 0, self._display.look).picture if review and review.has_timing else None
+            review.panel(BULLS_EYE, 0, self._display.colouring).picture
+            if review and review.has_timing
+            else None
         )
         self.bulls_eye.setVisible(isinstance(polar, FlatMap) and not document.is_stale)
         if isinstance(polar, FlatMap):

@@ -15,13 +15,13 @@ from ecgi_core.model.signals import Span
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
+from ecgi_viewer.content.pictures import Sheet
+from ecgi_viewer.content.solver_chart import solver_panel
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.panels.content import Sheet
-from ecgi_viewer.panels.solver_chart import solver_panel
-from ecgi_viewer.views.controls import Choice, Number, form
-from ecgi_viewer.views.flat_view import FlatView
-from ecgi_viewer.views.widgets import column, holding, row, text_label
+from ecgi_viewer.widgets.basics import column, holding, row, text_label
+from ecgi_viewer.widgets.controls import Choice, Number, form
+from ecgi_viewer.widgets.flat_view import FlatView
 
 _ORDERS = {"0: amplitude": 0, "1: gradient": 1, "2: curvature": 2}
 _STEPS_A_DECADE = 25

@@ -10,21 +10,21 @@ from ecgi_core.signals.marks import with_wave_toggled
 from ecgi_core.signals.vector import vector_leads
 from ecgi_core.study.edits.beat import with_preparation, with_waves
 from ecgi_viewer.actions import Actions
+from ecgi_viewer.content.findings import averaging_words, interval_words
+from ecgi_viewer.content.recording import RecordingSummary
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.drawing.pens import CENTRE, RIGHT
 from ecgi_viewer.pages.needs import needs_card
 from ecgi_viewer.pages.signals_sidebar import SignalsSidebar
-from ecgi_viewer.panels.findings import averaging_words, interval_words
-from ecgi_viewer.panels.recording import RecordingSummary
-from ecgi_viewer.views.controls import Choice
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.group_tiles import GroupTiles
-from ecgi_viewer.views.overview import Overview
-from ecgi_viewer.views.recording_view import Arrangement, RecordingView, TraceStyle
-from ecgi_viewer.views.wave_editor import WaveEditor
-from ecgi_viewer.views.widgets import ElidedLabel, Veil, column, holding, row, text_label
+from ecgi_viewer.painting.pens import CENTRE, RIGHT
+from ecgi_viewer.widgets.basics import ElidedLabel, Veil, column, holding, row, text_label
+from ecgi_viewer.widgets.controls import Choice
+from ecgi_viewer.widgets.facts import Facts
+from ecgi_viewer.widgets.group_tiles import GroupTiles
+from ecgi_viewer.widgets.overview import Overview
+from ecgi_viewer.widgets.recording_view import Arrangement, RecordingView, TraceStyle
+from ecgi_viewer.widgets.wave_editor import WaveEditor
 
 _SPEEDS_MM_S = (12.5, 25.0, 50.0, 100.0, 200.0)
 _GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)

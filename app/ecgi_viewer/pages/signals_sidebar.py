@@ -8,10 +8,10 @@ from ecgi_core.io.reading import without_flags
 from ecgi_core.study.edits.beat import with_lead, with_preparation
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
-from ecgi_viewer.views.controls import Choice, Sidebar, form
-from ecgi_viewer.views.facts import Facts
-from ecgi_viewer.views.lead_list import LeadList
-from ecgi_viewer.views.widgets import column, holding, text_label
+from ecgi_viewer.widgets.basics import column, holding, text_label
+from ecgi_viewer.widgets.controls import Choice, Sidebar, form
+from ecgi_viewer.widgets.facts import Facts
+from ecgi_viewer.widgets.lead_list import LeadList
 
 _MAINS = {"Detect": None, "50 Hz": 50.0, "60 Hz": 60.0, "Leave in": 0.0}
 _CUTOFFS_HZ = (40.0, 100.0, 150.0, 250.0, 0.0)

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.appearance import application_icon
+from ecgi_viewer.content.findings import RESEARCH_USE
 from ecgi_viewer.document.preferences import recent_studies
-from ecgi_viewer.drawing.pens import CENTRE, LEFT
-from ecgi_viewer.panels.findings import RESEARCH_USE
-from ecgi_viewer.views.widgets import ElidedLabel, clear, column, holding, row, text_label
+from ecgi_viewer.painting.pens import CENTRE, LEFT
+from ecgi_viewer.widgets.basics import ElidedLabel, clear, column, holding, row, text_label
 
 
 def _tile(title: str, detail: str, chosen: Callable[[], None]) -> QPushButton:

@@ -8,8 +8,8 @@ from itertools import zip_longest
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QPainter, QTextLayout, QTextOption
 
-from ecgi_viewer.drawing.pens import LEFT, pen, set_font, write
-from ecgi_viewer.drawing.theme import LIGHT
+from ecgi_viewer.painting.pens import LEFT, pen, set_font, write
+from ecgi_viewer.painting.theme import LIGHT
 
 UNITS_PER_INCH = 96
 TEXT_SIZE = 11

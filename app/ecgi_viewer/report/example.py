@@ -5,9 +5,9 @@ from pathlib import Path
 
 from ecgi_core import simulate_study
 from ecgi_core.intake.examples import FIRST_EXAMPLE
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.report.export import export, start_without_window
-from ecgi_viewer.report.options import ExportOptions
-from ecgi_viewer.report.snapshot import Snapshot
 
 if __name__ == "__main__":
     application = start_without_window()

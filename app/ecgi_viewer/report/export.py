@@ -9,12 +9,12 @@ from ecgi_core import InputError, Progress
 from ecgi_core.io.atomic import replacing
 from ecgi_core.model.progress import SILENT
 from ecgi_core.model.signals import Span
+from ecgi_viewer.content.export_options import ExportOptions
+from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.report.animation import frames_of, gif_of, video_of
 from ecgi_viewer.report.blocks import Figure
-from ecgi_viewer.report.options import ExportOptions
 from ecgi_viewer.report.pages import TITLE, report_pages
 from ecgi_viewer.report.pictures import views_figure
-from ecgi_viewer.report.snapshot import Snapshot
 from ecgi_viewer.report.writers import pdf_of, picture_of, png_of, svg_of
 
 PICTURES = {".png": "PNG pictures", ".svg": "SVG drawings"}

@@ -11,13 +11,15 @@ from ecgi_core import InputError, Progress
 from ecgi_core.io.reading import without_flags
 from ecgi_core.model.progress import SILENT
 from ecgi_core.study.methods import METHODS
-from ecgi_viewer.drawing.pens import LEFT, RIGHT, elided, pen, set_font, write
-from ecgi_viewer.drawing.sheet import paint_sheet
-from ecgi_viewer.drawing.theme import LIGHT
-from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import FlatMap
-from ecgi_viewer.panels.findings import RESEARCH_USE, beat_findings, interval_words
-from ecgi_viewer.panels.review import BULLS_EYE
+from ecgi_viewer.content.camera import Camera
+from ecgi_viewer.content.export_options import PAPERS_MM, ExportOptions
+from ecgi_viewer.content.findings import RESEARCH_USE, beat_findings, interval_words
+from ecgi_viewer.content.pictures import FlatMap
+from ecgi_viewer.content.review import BULLS_EYE
+from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.painting.pens import LEFT, RIGHT, elided, pen, set_font, write
+from ecgi_viewer.painting.sheet import paint_sheet
+from ecgi_viewer.painting.theme import LIGHT
 from ecgi_viewer.report.blocks import (
     UNITS_PER_INCH,
     Block,
@@ -31,10 +33,8 @@ from ecgi_viewer.report.blocks import (
     stacked,
     text_lines,
 )
-from ecgi_viewer.report.options import PAPERS_MM, ExportOptions
 from ecgi_viewer.report.pictures import beat_block, views_block
 from ecgi_viewer.report.provenance import provenance
-from ecgi_viewer.report.snapshot import Snapshot
 
 TITLE = "ECG imaging report"
 _MARGIN, _HEADER, _FOOTER = 44, 30, 22
@@ -104,7 +104,7 @@ def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[B
     """And what of the warnings and the note found no room on it."""
     study, review = snapshot.study, snapshot.review
     assert study.beat is not None
-    patient, waves, method = study.patient, study.beat.waves, review.subject.method
+    patient, waves, method = study.patient, study.beat.waves, review.on_show.method
     who = [
         ("Patient", patient.name or "not stated"),
         ("ID", patient.id or "not stated"),
@@ -160,7 +160,7 @@ def _findings_block(snapshot: Snapshot, width: float) -> Block:
 def _walls(snapshot: Snapshot, width: float) -> list[Block]:
     """The wave where the first page cannot show it, and what it gives at the leads."""
     review = snapshot.review
-    if not (review.subject.shows_wave and review.has_timing):
+    if not (review.on_show.shows_wave and review.has_timing):
         return []
     review.make_ready(_WALL_VIEWS)
     cameras = tuple(review.home_of(view) or Camera() for view in _WALL_VIEWS)
@@ -183,7 +183,7 @@ def _bookmarks(snapshot: Snapshot, width: float, height: float, progress: Progre
     blocks, bookmarks = [], snapshot.study.notes.bookmarks
     for done, bookmark in enumerate(bookmarks):
         marked = snapshot.at(bookmark, progress.part(done / len(bookmarks), (done + 1) / len(bookmarks)))
-        facts = f"{METHODS[marked.review.subject.method].title}, {round(marked.cursor_ms, 1):g} ms"
+        facts = f"{METHODS[marked.review.on_show.method].title}, {round(marked.cursor_ms, 1):g} ms"
         title, beat = (
             heading(f"Figure {done + 1}: {facts}"),
             scaled(beat_block(marked, width / _MAP_SCALE, 104), _MAP_SCALE),

@@ -5,18 +5,18 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from ecgi_viewer.drawing.legend import LEGEND_WIDTH, paint_compass, paint_legend
-from ecgi_viewer.drawing.pens import CENTRE, LEFT, RIGHT, elided, pen, set_font, write
-from ecgi_viewer.drawing.raster import paint_scene
-from ecgi_viewer.drawing.sheet import paint_sheet
-from ecgi_viewer.drawing.theme import LIGHT
-from ecgi_viewer.drawing.traces import TimeAxis, paint_beat, paint_cursor, whole_span
-from ecgi_viewer.panels.camera import Camera
-from ecgi_viewer.panels.content import Legend, Notice, Panel, Scene, Sheet
-from ecgi_viewer.panels.findings import RESEARCH_USE
-from ecgi_viewer.panels.review import PINNED
+from ecgi_viewer.content.camera import Camera
+from ecgi_viewer.content.findings import RESEARCH_USE
+from ecgi_viewer.content.pictures import Legend, Notice, Panel, Scene, Sheet
+from ecgi_viewer.content.review import PINNED
+from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.painting.legend import LEGEND_WIDTH, paint_compass, paint_legend
+from ecgi_viewer.painting.pens import CENTRE, LEFT, RIGHT, elided, pen, set_font, write
+from ecgi_viewer.painting.raster import paint_scene
+from ecgi_viewer.painting.sheet import paint_sheet
+from ecgi_viewer.painting.theme import LIGHT
+from ecgi_viewer.painting.traces import TimeAxis, paint_beat, paint_cursor, whole_span
 from ecgi_viewer.report.blocks import Block, Figure, side_by_side, stacked, text_lines
-from ecgi_viewer.report.snapshot import Snapshot
 
 _PANE_WIDTH, _PANE_HEIGHT, _MARGIN, _GAP = 560, 350, 12, 8
 

@@ -9,8 +9,8 @@ from ecgi_core.model.anatomy import unseen_share
 from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
 from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
 from ecgi_core.study.methods import METHODS, settings_of, tolerances_of
-from ecgi_viewer.panels.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
-from ecgi_viewer.panels.review import Review
+from ecgi_viewer.content.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
+from ecgi_viewer.content.review import Review
 
 Rows = Iterator[tuple[str, str]]
 
@@ -23,8 +23,8 @@ def provenance(review: Review) -> Rows:
         yield f"{ROLE_TITLES[role]} file", "\n".join([source.file_name, *map(without_flags, source.notes)])
     yield from _signal_rows(review)
     yield from _anatomy_rows(study)
-    for method in dict.fromkeys([review.subject.method, review.subject.surface_method]):
-        yield from _method_rows(study, method, is_timed=method == review.subject.timing_method)
+    for method in dict.fromkeys([review.on_show.method, review.on_show.surface_method]):
+        yield from _method_rows(study, method, is_timed=method == review.on_show.timing_method)
     if study.notes.comparison:
         yield "Compared with", study.notes.comparison.title
     yield "Warnings", "\n".join(review.warnings) or "None"

@@ -11,8 +11,8 @@ from PySide6.QtSvg import QSvgGenerator
 
 from ecgi_core import Progress, __version__
 from ecgi_core.model.progress import SILENT
+from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.report.blocks import UNITS_PER_INCH, Figure, paper_font
-from ecgi_viewer.report.options import ExportOptions
 
 _PDF_DATES = re.compile(rb"/(?:Creation|Mod)Date \(D:[^)]*\)|xmp:\w+Date=\"[^\"]*\"")
 

@@ -1,0 +1,35 @@
+"""Finding the cursor, and the range of a map, on a result's clock."""
+
+import numpy as np
+
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.signals import Beat, Waves
+from ecgi_viewer.content.pictures import Notice, Panel
+
+
+def frame_at(time_ms: Floats, cursor_ms: float) -> int | None:
+    """The nearest frame, or None when the cursor is outside them all."""
+    frame = int(np.abs(time_ms - cursor_ms).argmin())
+    return frame if abs(time_ms[frame] - cursor_ms) <= 0.51 * (time_ms[1] - time_ms[0]) else None
+
+
+def outside_window(time_ms: Floats) -> Panel:
+    return Panel(
+        Notice(f"Reconstructed from {time_ms[0]:g} to {time_ms[-1]:g} ms only. Move the cursor there.")
+    )
+
+
+def beat_peak(values: Floats, time_ms: Floats, waves: Waves) -> float:
+    """The largest absolute value in rows × frames, pacing spikes aside."""
+    peaks = np.abs(values).max(axis=0)
+    for spike in waves.spikes:
+        peaks[spike.frames(time_ms)] = 0
+    return float(peaks.max())
+
+
+def strongest_moment_ms(beat: Beat) -> float:
+    """When, within the QRS, the leads differ most."""
+    frames = beat.waves.qrs.frames(beat.time_ms)
+    usable = beat.usable_mv[:, frames]
+    spread = usable.std(axis=0) if len(usable) > 2 else np.abs(usable).max(axis=0)
+    return float(beat.time_ms[frames][spread.argmax()])

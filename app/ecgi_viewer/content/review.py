@@ -1,0 +1,222 @@
+"""Everything that the pages show of one study, prepared away from the GUI thread."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from ecgi_core import InputError, Progress, Study
+from ecgi_core.model.progress import SILENT
+from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
+from ecgi_core.signals.vector import lead_system
+from ecgi_core.study.edits.beat import prepared
+from ecgi_core.study.edits.notes import rival_study
+from ecgi_core.study.methods import METHODS, assessed, is_frank_record, lacks_confidence, shown_method, solved
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
+from ecgi_viewer.content import catalogue
+from ecgi_viewer.content.camera import Camera
+from ecgi_viewer.content.catalogue import BOTH, VIEWS, Fixed, MapView, Panels
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.findings import (
+    Findings,
+    beat_findings,
+    comparison_findings,
+    lead_findings,
+    method_findings,
+)
+from ecgi_viewer.content.heart_views import dressing_of
+from ecgi_viewer.content.on_show import MapOnShow, TruthOnShow
+from ecgi_viewer.content.pictures import REMEDIES, Notice, Panel, Scene
+from ecgi_viewer.content.recording import RecordingSummary, summarise_recording
+from ecgi_viewer.content.signal_charts import both_beats, true_against_found
+
+PINNED, BULLS_EYE = "electrograms", "bulls-eye"
+_LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
+
+
+def usual_views(study: Study) -> tuple[str, ...]:
+    if study.recording and len(study.recording.channels) > 6 and lead_system(study.recording.channels):
+        return catalogue.TWELVE_LEAD_VIEWS
+    if study.notes.comparison:
+        return catalogue.compared_views(
+            "projection"
+            if shown_method(study) in _LAYERS and not study.notes.comparison.truth
+            else "isochrones"
+        )
+    return catalogue.METHOD_VIEWS.get(shown_method(study), catalogue.USUAL_VIEWS)
+
+
+@dataclass(frozen=True, eq=False)
+class Review:
+    on_show: MapOnShow
+    rival: MapOnShow | None
+    signals: RecordingSummary | None
+    _views: dict[str, Panels] = field(default_factory=dict)
+
+    @property
+    def study(self) -> Study:
+        return self.on_show.study
+
+    def make_ready(self, views: Iterable[str], progress: Progress = SILENT) -> None:
+        """A view that cannot be had says why."""
+        for view in views:
+            progress.report(0, "Drawing the maps")
+            if view not in self._views:
+                try:
+                    self._views[view] = self._build(view, progress)
+                except InputError as error:
+                    self._views[view] = Fixed(Panel(Notice(str(error), self._remedy)))
+
+    def panel(self, view: str, cursor_ms: float, colouring: Colouring) -> Panel:
+        self.make_ready([view])
+        panel = self._views[view].at(cursor_ms, colouring)
+        return replace(panel, title=panel.title or self.title_of(view))
+
+    def home_of(self, view: str) -> Camera | None:
+        """The maps of a comparison share one."""
+        name = view.partition(":")[0]
+        picture = self.panel(name, 0, Colouring()).picture if name in self._views else None
+        return picture.home if isinstance(picture, Scene) else None
+
+    def title_of(self, view: str) -> str:
+        name, _, side = view.partition(":")
+        comparison, method = self.study.notes.comparison, METHODS[self.on_show.method].title
+        is_layer = self.on_show.method in _LAYERS and name in ("projection", "heart")
+        if comparison and isinstance(VIEWS.get(name), MapView):
+            title = method if is_layer and not comparison.method else VIEWS[name].title
+            own = method if comparison.method or comparison.truth else "this beat"
+            return f"{title}: " + {"": own, "other": comparison.title, "difference": "difference"}[side]
+        if is_layer:
+            return method + (", projected" if name == "projection" else "")
+        return catalogue.title_of(view)
+
+    @property
+    def lacks_confidence(self) -> bool:
+        return lacks_confidence(self.study, self.on_show.surface_method)
+
+    def with_confidence(self, progress: Progress = SILENT, views: Iterable[str] = ()) -> "Review":
+        return prepare_review(
+            assessed(self.study, self.on_show.surface_method, progress.part(0, 0.9)),
+            progress.part(0.9, 1),
+            views,
+            self,
+        )
+
+    @property
+    def _remedy(self) -> str | None:
+        study = self.study
+        if study.recording and lead_system(study.recording.channels):
+            return None
+        needless = "electrodes" if self.on_show.method == "midplane" and is_frank_record(study) else None
+        return next((REMEDIES[role] for role in study.missing_roles if role != needless), None)
+
+    @property
+    def _rival_shift_ms(self) -> float:
+        """Brings the other beat's QRS onset onto this one's."""
+        assert self.rival is not None
+        return self.on_show.beat.waves.qrs.start_ms - self.rival.beat.waves.qrs.start_ms
+
+    def _build(self, view: str, progress: Progress) -> Panels:
+        (name, _, side), on_show, rival = view.partition(":"), self.on_show, self.rival
+        if rival is None and (side or view == BOTH):
+            raise InputError(
+                on_show.failures.get("comparison", "Choose what to compare with, in the side bar.")
+            )
+        if isinstance(rival, TruthOnShow) and view == BOTH:
+            return true_against_found(on_show, rival)
+        if rival and view == BOTH:
+            return both_beats(on_show, rival, self._rival_shift_ms)
+        entry = VIEWS[name]
+        if not isinstance(entry, MapView):
+            return entry.build(on_show, progress)
+        shown = entry.field(on_show)
+        if rival:
+            try:
+                other = entry.field(rival).later_by(self._rival_shift_ms)
+            except InputError:
+                if side:
+                    raise
+                other = shown
+            if side == "difference":
+                if not (shown.ventricles and other.ventricles):
+                    shown, other = (each.on_outer_wall(on_show.heart) for each in (shown, other))
+                return entry.draw(on_show, shown.less(other), dressing_of(on_show, shown))
+            on_show, shown = (
+                (rival, other.on_scale_with(shown)) if side else (on_show, shown.on_scale_with(other))
+            )
+        return entry.draw(on_show, shown, entry.dress(on_show, shown))
+
+    @cached_property
+    def findings(self) -> Findings:
+        study, method = self.study, self.on_show.method
+        found = method_findings(study, method)
+        if method == ACTIVATION:
+            # The potentials check the leads, which the wave relies on too.
+            failure = Findings(headline=f"No origin. {self.on_show.failures.get(method, '')}")
+            found = (found if method in study.results else failure) + lead_findings(study, DEFAULT_METHOD)
+        if method in (ACTIVATION, DEFAULT_METHOD):
+            found += method_findings(study, "dipole")
+        if self.rival and not isinstance(self.rival, TruthOnShow):
+            found += comparison_findings(
+                study, self.on_show.timing_method, self.rival.study, self.rival.timing_method
+            )
+            theirs = method_findings(self.rival.study, self.rival.timing_method).warnings
+            found += Findings(
+                warnings=tuple(f"The other: {each}" for each in theirs if each not in found.warnings)
+            )
+        return found
+
+    @property
+    def has_timing(self) -> bool:
+        return any(label == "Activation" for label, _ in self.findings.rows)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.findings.warnings + beat_findings(self.study).warnings
+
+
+def _solved_map(study: Study, method: str, others: Iterable[str], progress: Progress) -> MapOnShow:
+    wanted, failures = list(dict.fromkeys([method, *(_LAYERS if method in _LAYERS else ()), *others])), {}
+    for done, each in enumerate(wanted):
+        try:
+            study = solved(study, each, progress.part(done / len(wanted), (done + 1) / len(wanted)))
+        except InputError as error:
+            failures[each] = str(error)
+    return MapOnShow(study, method, failures)
+
+
+def prepare_review(
+    study: Study, progress: Progress = SILENT, views: Iterable[str] = (), previous: Review | None = None
+) -> Review:
+    """Solve what the study lacks, and lay out its usual views and these. `previous` lends what still
+    holds.
+    """
+    study = prepared(study, progress.part(0, 0.2))
+    before = previous.study if previous else Study()
+    study = study.with_results_of(before)
+    if previous and (before.recording, before.beat, before.preparation) == (
+        study.recording,
+        study.beat,
+        study.preparation,
+    ):
+        signals = previous.signals
+    else:
+        signals = summarise_recording(study, progress.part(0.2, 0.3))
+    method, comparison = shown_method(study), study.notes.comparison
+    others = [DEFAULT_METHOD, "dipole", *([comparison.method] if comparison and comparison.method else [])]
+    on_show = _solved_map(study, method, others, progress.part(0.3, 0.8))
+    rival: MapOnShow | None = None
+    study = on_show.study
+    if comparison and comparison.truth:
+        rival = TruthOnShow(study, method, on_show.failures)
+    elif comparison:
+        try:
+            other = rival_study(study, comparison, progress.part(0.8, 0.85))
+            other = other.with_results_of(previous.rival.study) if previous and previous.rival else other
+            rival = _solved_map(
+                other, comparison.method or method, [DEFAULT_METHOD], progress.part(0.85, 0.9)
+            )
+        except InputError as error:
+            on_show.failures["comparison"] = str(error)
+    review = Review(on_show, rival, signals)
+    review.make_ready([*usual_views(study), PINNED, BULLS_EYE, "isochrones", *views], progress.part(0.9, 1))
+    return review

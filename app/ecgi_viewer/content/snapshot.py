@@ -1,0 +1,109 @@
+"""All that decides a picture. Immutable, so a worker can draw it while the user carries on."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from ecgi_core import Progress, Study, anonymised
+from ecgi_core.model.notes import Bookmark
+from ecgi_core.model.progress import SILENT
+from ecgi_core.model.results import SurfaceResult
+from ecgi_core.study.edits.beat import with_preparation
+from ecgi_core.study.edits.notes import corrected_result, with_notes
+from ecgi_core.study.methods import shown_method
+from ecgi_viewer.content.camera import Camera, looking_from
+from ecgi_viewer.content.catalogue import USUAL_VIEWS, is_view
+from ecgi_viewer.content.clock import strongest_moment_ms
+from ecgi_viewer.content.colouring import Colouring
+from ecgi_viewer.content.pictures import Panel
+from ecgi_viewer.content.review import Review, prepare_review, usual_views
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    review: Review
+    cursor_ms: float
+    views: tuple[str, ...]
+    cameras: tuple[Camera, ...]
+    colouring: Colouring = field(default_factory=Colouring)
+
+    @classmethod
+    def usual(cls, study: Study, progress: Progress = SILENT) -> "Snapshot":
+        """At the strongest moment and from the front; the isochrones from wherever their origin shows."""
+        review = prepare_review(study, progress)
+        study, views, to_origin = review.study, usual_views(review.study), origin_camera(review)
+        hidden = to_origin and to_origin.basis[2] @ Camera().basis[2] < 0.4
+        usual = {view: to_origin for view in views if to_origin and hidden and view.startswith("isochrones")}
+        cameras = tuple(review.home_of(view) or usual.get(view, Camera()) for view in views)
+        return cls(review, strongest_moment_ms(study.beat) if study.beat else 0, views, cameras)
+
+    @property
+    def study(self) -> Study:
+        return self.review.study
+
+    def panel(self, view: str) -> Panel:
+        return self.review.panel(view, self.cursor_ms, self.colouring)
+
+    def only(self, index: int) -> "Snapshot":
+        return replace(self, views=(self.views[index],), cameras=(self.cameras[index],))
+
+    def anonymous(self, progress: Progress = SILENT) -> "Snapshot":
+        return replace(self, review=prepare_review(anonymised(self.study), progress, self.views, self.review))
+
+    def complete(self) -> "Snapshot":
+        """With the confidence, which the window may not have had yet."""
+        return (
+            replace(self, review=self.review.with_confidence(views=self.views))
+            if self.review.lacks_confidence
+            else self
+        )
+
+    def bookmark(self, caption: str) -> Bookmark:
+        study, method = self.study, self.review.on_show.method
+        return Bookmark(
+            caption or f"At {round(self.cursor_ms, 1):g} ms",
+            self.cursor_ms,
+            method,
+            study.preparation,
+            self.views,
+            tuple((each.azimuth_deg, each.elevation_deg, each.zoom, *each.pan) for each in self.cameras),
+            study.notes.pins,
+            study.notes.marks,
+            study.notes.comparison,
+        )
+
+    def at(self, bookmark: Bookmark, progress: Progress = SILENT) -> "Snapshot":
+        review = prepare_review(at_bookmark(self.study, bookmark), progress, views_of(bookmark), self.review)
+        return Snapshot(
+            review, bookmark.cursor_ms, views_of(bookmark), cameras_of(bookmark), self.colouring
+        ).complete()
+
+
+def origin_camera(review: Review) -> Camera | None:
+    if review.on_show.shows_wave:
+        return review.home_of("isochrones")
+    study, method = review.study, review.on_show.surface_method
+    result = corrected_result(study, method) if method in study.results else None
+    if study.axes and isinstance(result, SurfaceResult) and np.isfinite(result.origin_mm).all():
+        return looking_from(result.origin_mm - study.axes.centre_mm)
+    return None
+
+
+def at_bookmark(study: Study, bookmark: Bookmark) -> Study:
+    """With the bookmark's beat, method, pins and marks, on today's anatomy and settings."""
+    study = with_preparation(study, **vars(bookmark.preparation))
+    # A change of beat drops the boundaries, which here belong to the new one.
+    study = with_preparation(study, waves=bookmark.preparation.waves)
+    method = study.notes.method if bookmark.method == shown_method(study) else bookmark.method
+    return with_notes(
+        study, method=method, pins=bookmark.pins, marks=bookmark.marks, comparison=bookmark.comparison
+    )
+
+
+def views_of(bookmark: Bookmark) -> tuple[str, ...]:
+    is_whole = len(bookmark.views) == len(USUAL_VIEWS) and all(map(is_view, bookmark.views))
+    return bookmark.views if is_whole else USUAL_VIEWS
+
+
+def cameras_of(bookmark: Bookmark) -> tuple[Camera, ...]:
+    return tuple(Camera(turn, tilt, zoom, (right, up)) for turn, tilt, zoom, right, up in bookmark.cameras)

@@ -1,1 +1,0 @@
-"""Painters for what `panels` describes. They work on a widget or an image, in any thread."""

@@ -1,0 +1,1 @@
+"""Painters for what `content` describes. They work on a widget or an image, in any thread."""

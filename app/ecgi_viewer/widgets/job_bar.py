@@ -1,0 +1,31 @@
+"""The running job's name and progress, with Cancel."""
+
+from PySide6.QtWidgets import QProgressBar, QPushButton, QWidget
+
+from ecgi_viewer.document.jobs import Jobs
+from ecgi_viewer.widgets.basics import row, text_label
+
+
+class JobBar(QWidget):
+    def __init__(self, jobs: Jobs) -> None:
+        super().__init__()
+        self._jobs = jobs
+        self.label = text_label()
+        self.progress = QProgressBar()
+        self.progress.setFixedSize(180, 8)
+        self.progress.setTextVisible(False)
+        self.cancel = QPushButton("Cancel")
+        self.cancel.setProperty("role", "small")
+        self.cancel.setToolTip("Stop this job (Esc)")
+        self.cancel.clicked.connect(jobs.cancel_all)
+        self.setLayout(row(self.label, self.progress, self.cancel, spacing=10))
+        jobs.changed.connect(self._follow)
+        self.hide()
+
+    def _follow(self) -> None:
+        self.setVisible(bool(self._jobs.running))
+        if self._jobs.running:
+            job = self._jobs.running[-1]
+            self.label.setText(f"{job.step or job.title}…")
+            self.progress.setValue(round(100 * job.fraction))
+            self.cancel.setEnabled(job.cancellable)

@@ -1,0 +1,230 @@
+"""A stretch of the recording on ECG paper: leads stacked, overlaid, or as X, Y and Z."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtWidgets import QAbstractScrollArea, QFrame
+
+from ecgi_core.model.arrays import Floats
+from ecgi_core.model.signals import Span
+from ecgi_core.signals.vector import vector_leads
+from ecgi_viewer.content.recording import RecordingSummary, group_colour
+from ecgi_viewer.document.display import Display
+from ecgi_viewer.painting.paper import Paper, paint_calibration, paint_grid, paint_trace, thinned
+from ecgi_viewer.painting.pens import RIGHT, colour, hairline, pen, set_font, write
+from ecgi_viewer.painting.traces import TimeAxis, paint_time_ticks
+
+NAME_WIDTH = 58
+_TOP, _BOTTOM = 20, 20
+_LEAST_ROW_MM = 10
+_LEAST_ROW_MV = 1.5
+_BEAT_REACH_MS = 200.0
+
+
+class Arrangement(Enum):
+    STACKED = "Stacked"
+    OVERLAID = "Overlaid"
+    VECTOR = "X, Y, Z"
+
+
+@dataclass(frozen=True)
+class TraceStyle:
+    arrangement: Arrangement = Arrangement.STACKED
+    speed_mm_s: float = 25.0
+    gain_mm_mv: float = 10.0
+    raw: bool = False
+
+
+class RecordingView(QAbstractScrollArea):
+    """Its horizontal scroll bar counts milliseconds, and its vertical one leads."""
+
+    lead_clicked = Signal(str)
+    beat_clicked = Signal(float)
+    span_changed = Signal()
+
+    def __init__(self, display: Display) -> None:
+        super().__init__()
+        self._display = display
+        self.summary: RecordingSummary | None = None
+        self.trace_style = TraceStyle()
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+        self.setAccessibleName("The recording")
+        self.setToolTip(
+            "Click a beat to choose it, or a lead's name to switch that lead off or on. "
+            "Shift-scroll moves in time."
+        )
+        display.theme_changed.connect(self.viewport().update)
+
+    @property
+    def paper(self) -> Paper:
+        return Paper(self.logicalDpiX() / 25.4, self.trace_style.speed_mm_s, self.trace_style.gain_mm_mv)
+
+    @property
+    def axis(self) -> TimeAxis:
+        plot = QRectF(self.viewport().rect()).adjusted(NAME_WIDTH, _TOP, -25, -_BOTTOM)
+        start_ms = self.horizontalScrollBar().value()
+        return TimeAxis(plot, Span(start_ms, start_ms + max(1.0, plot.width()) / self.paper.pixels_per_ms))
+
+    def show_summary(self, summary: RecordingSummary | None) -> None:
+        if not (summary and self.summary and summary.recording is self.summary.recording):
+            self.horizontalScrollBar().setValue(0)
+            self.verticalScrollBar().setValue(0)
+        self.summary = summary
+        self._fit_scroll_bars()
+
+    def show_style(self, style: TraceStyle) -> None:
+        self.trace_style = style
+        self._fit_scroll_bars()
+
+    def centre_on(self, time_ms: float) -> None:
+        self.horizontalScrollBar().setValue(round(time_ms - self.axis.span.duration_ms / 2))
+
+    def _row_count(self) -> int:
+        """How many rows there are in all."""
+        counts = {Arrangement.OVERLAID: 1, Arrangement.VECTOR: 3}
+        return counts.get(self.trace_style.arrangement) or (
+            len(self.summary.recording.channels) if self.summary else 1
+        )
+
+    def _rows_in_view(self) -> int:
+        paper = self.paper
+        least = max(
+            _LEAST_ROW_MM * paper.pixels_per_mm,
+            min(_LEAST_ROW_MV * paper.pixels_per_mv, 20 * paper.pixels_per_mm),
+        )
+        fitting = max(1, int(self.axis.plot.height() / least))
+        # Twelve leads are read together, so they are squeezed in if they nearly fit.
+        return self._row_count() if self._row_count() <= 1.5 * fitting else fitting
+
+    def row_middle(self, row: int) -> float:
+        plot = self.axis.plot
+        return (
+            plot.top() + (row - self.verticalScrollBar().value() + 0.5) * plot.height() / self._rows_in_view()
+        )
+
+    def _fit_scroll_bars(self) -> None:
+        shown_ms, duration_ms = (
+            self.axis.span.duration_ms,
+            self.summary.recording.duration_ms if self.summary else 0,
+        )
+        across, down = self.horizontalScrollBar(), self.verticalScrollBar()
+        across.setRange(0, max(0, math.ceil(duration_ms - shown_ms)))
+        across.setPageStep(round(shown_ms))
+        across.setSingleStep(round(shown_ms / 10))
+        down.setRange(0, self._row_count() - self._rows_in_view())
+        down.setPageStep(self._rows_in_view())
+        self.scrollContentsBy(0, 0)
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:  # noqa: N802
+        self.viewport().update()
+        self.span_changed.emit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_scroll_bars()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or not self.verticalScrollBar().maximum():
+            bar, turn = self.horizontalScrollBar(), event.angleDelta().y() or event.angleDelta().x()
+            bar.setValue(bar.value() - round(bar.singleStep() * turn / 120))
+        else:
+            super().wheelEvent(event)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if self.summary is None or event.button() != Qt.MouseButton.LeftButton:
+            return
+        axis, at, source = self.axis, event.position(), self.summary.source
+        if at.x() < NAME_WIDTH and self.trace_style.arrangement is Arrangement.STACKED:
+            row = math.floor((at.y() - axis.plot.top()) * self._rows_in_view() / axis.plot.height())
+            if 0 <= row < self._rows_in_view():
+                self.lead_clicked.emit(
+                    self.summary.recording.channels[row + self.verticalScrollBar().value()]
+                )
+        elif source and at.x() >= NAME_WIDTH:
+            time_ms = float(source.rhythm.times_ms[source.rhythm.nearest_beat(axis.time_at(at.x()))])
+            if abs(time_ms - axis.time_at(at.x())) < _BEAT_REACH_MS:
+                self.beat_clicked.emit(time_ms)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        axis, theme = self.axis, self._display.theme
+        with QPainter(self.viewport()) as painter:
+            painter.fillRect(self.viewport().rect(), theme.surface)
+            if self.summary:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                paint_grid(painter, axis, self.paper)
+                self._paint_beats(painter, axis, self.summary)
+                self._paint_leads(painter, axis, self.summary)
+                paint_time_ticks(painter, axis, theme)
+                paint_calibration(painter, axis.plot.bottomLeft() + QPointF(8, -2), self.paper, theme)
+
+    def _paint_beats(self, painter: QPainter, axis: TimeAxis, summary: RecordingSummary) -> None:
+        """A dot above each beat in its group's colour: filled if the beat is in the one mapped."""
+        if summary.source is None:
+            return
+        rhythm, top = summary.source.rhythm, axis.plot.top()
+        members_ms = np.array(summary.beat.members_ms)
+        shown = axis.span.frames(rhythm.times_ms)
+        for time_ms, group in zip(rhythm.times_ms[shown], rhythm.group_of[shown], strict=True):
+            used = np.abs(members_ms - time_ms).min() < 50
+            painter.setPen(pen(group_colour(group), 1.5))
+            painter.setBrush(colour(group_colour(group), 1.0 * used))
+            painter.drawEllipse(QPointF(axis.x_of(time_ms), top - 9), 4.5, 4.5)
+            if used:
+                band = QRectF(
+                    axis.x_of(time_ms - 70), top, 140 * self.paper.pixels_per_ms, axis.plot.height()
+                )
+                painter.fillRect(band.intersected(axis.plot), colour(group_colour(group), 0.1))
+        painter.setPen(pen(self._display.theme.text, 1.5))
+        for spike_ms in summary.source.spikes_ms[axis.span.frames(summary.source.spikes_ms)]:
+            painter.drawLine(QLineF(axis.x_of(spike_ms), top - 15, axis.x_of(spike_ms), top + 4))
+
+    def _shown_leads(
+        self, summary: RecordingSummary, span: Span
+    ) -> tuple[int, Floats, list[tuple[int, str]]]:
+        """The first sample, the leads × samples, and each lead's row and name."""
+        names, style = summary.recording.channels, self.trace_style
+        vector = (
+            vector_leads(names, summary.beat.unusable) if style.arrangement is Arrangement.VECTOR else None
+        )
+        if vector:
+            first, leads = summary.traces(span, vector.channels, raw=style.raw)
+            return first, vector.weights @ leads, list(enumerate("XYZ"))
+        if style.arrangement is Arrangement.STACKED:
+            channels = list(range(self.verticalScrollBar().value(), len(names)))[: self._rows_in_view()]
+            return *summary.traces(span, channels, raw=style.raw), [
+                (channel, names[channel]) for channel in channels
+            ]
+        channels = [channel for channel, name in enumerate(names) if name not in summary.beat.unusable]
+        return *summary.traces(span, channels, raw=style.raw), [(0, "")] * len(channels)
+
+    def _paint_leads(self, painter: QPainter, axis: TimeAxis, summary: RecordingSummary) -> None:
+        theme = self._display.theme
+        first, leads, rows = self._shown_leads(summary, axis.span)
+        if leads.shape[1] < 2:
+            return
+        x = axis.x_of(0) + (first + np.arange(leads.shape[1])) * (
+            1000 / summary.recording.rate_hz * self.paper.pixels_per_ms
+        )
+        x, leads = thinned(x, leads, self.devicePixelRatioF())
+        if self.trace_style.raw:
+            leads = leads - [
+                [np.median(lead[np.isfinite(lead)]) if np.isfinite(lead).any() else 0] for lead in leads
+            ]
+        opacity = 1.0 if rows[0][1] else min(0.9, 3 / math.sqrt(len(rows)))
+        set_font(painter, 11, bold=True)
+        for lead, (row, name) in zip(leads, rows, strict=True):
+            is_off, middle = name in summary.beat.unusable, self.row_middle(row)
+            label = painter.fontMetrics().elidedText(
+                f"✕ {name}" if is_off else name, Qt.TextElideMode.ElideMiddle, NAME_WIDTH - 8
+            )
+            write(
+                painter, QPointF(NAME_WIDTH - 6, middle), label, theme.error if is_off else theme.text, RIGHT
+            )
+            painter.setClipRect(axis.plot)
+            painter.setPen(hairline(theme.error, 0.55) if is_off else hairline(theme.trace, opacity))
+            paint_trace(painter, x, middle - self.paper.pixels_per_mv * lead, axis.plot)
+            painter.setClipping(False)
