@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMenuBar, QWidget
 
-from ecgi_core.intake.examples import SCENARIOS
+from ecgi_core.intake import SCENARIOS
 from ecgi_viewer.appearance import THEME_CHOICES
 from ecgi_viewer.content.camera import STANDARD_ANGLES
 from ecgi_viewer.content.catalogue import GROUPS

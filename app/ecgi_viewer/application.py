@@ -11,8 +11,8 @@ from PySide6.QtGui import QGuiApplication, QSurfaceFormat
 from PySide6.QtWidgets import QApplication
 
 from ecgi_core import EcgiError, InputError
-from ecgi_core.intake.examples import FIRST_EXAMPLE
-from ecgi_core.model.threads import spare_the_cores
+from ecgi_core.intake import FIRST_EXAMPLE
+from ecgi_core.model import spare_the_cores
 from ecgi_viewer.document.jobs import as_product_error
 
 _PREFERRED_SIZE = (1600, 960)

@@ -9,7 +9,7 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from ecgi_core import InputError, Progress, anonymised, export_result, save_study
-from ecgi_core.storage.file import SUFFIX
+from ecgi_core.storage import SUFFIX
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.dialogs.files import choose_to_save
 from ecgi_viewer.document.cursor import Cursor

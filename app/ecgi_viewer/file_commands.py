@@ -9,11 +9,9 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from ecgi_core import InputError, Progress, Study, open_study, simulate_study
-from ecgi_core.intake.inputs import title_for, with_files
-from ecgi_core.intake.sorting import sort_files
-from ecgi_core.io.readers import SUFFIXES
-from ecgi_core.io.reading import NO_OPTIONS, UnsettledError
-from ecgi_core.storage.file import SUFFIX, holds_study
+from ecgi_core.intake import sort_files, title_for, with_files
+from ecgi_core.io import NO_OPTIONS, SUFFIXES, UnsettledError
+from ecgi_core.storage import SUFFIX, holds_study
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.dialogs.importing import ImportDialog
 from ecgi_viewer.dialogs.messages import ask_to_recover, ask_to_save

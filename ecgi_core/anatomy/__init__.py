@@ -1,1 +1,93 @@
 """What a torso, a heart and its ventricles are, and where electrodes go on them."""
+
+from ecgi_core.anatomy.axes import axes_toward, estimate_axes
+from ecgi_core.anatomy.cavities import Muscle, is_hollow, muscle_of, on_outer_wall
+from ecgi_core.anatomy.checks import (
+    OFF_SKIN_LIMIT_MM,
+    PLAUSIBLE_LENGTH_MM,
+    check_electrodes_on_skin,
+    check_heart_in_torso,
+    check_size,
+)
+from ecgi_core.anatomy.envelope import (
+    convex_radii,
+    envelope,
+    envelope_of,
+    hull_envelope,
+    last_inside_mm,
+    ray_samples,
+    smooth_radii,
+)
+from ecgi_core.anatomy.generated import (
+    HEART_AXES,
+    generated_heart,
+    generated_torso,
+    generated_vest,
+    heart_field,
+    muscle_field,
+)
+from ecgi_core.anatomy.layouts import fitted, layout_of, matched
+from ecgi_core.anatomy.registration import FEWEST_POINTS, register
+from ecgi_core.anatomy.sculpting import (
+    brushed,
+    evened,
+    heart_between,
+    is_sculptable,
+    kept_inside,
+    long_axis_of,
+    pulled,
+    ventricles_of,
+)
+from ecgi_core.anatomy.tape import VERTEX_COUNT, tape_torso
+from ecgi_core.anatomy.trunk import ANGLES, OUTWARD, Trunk
+from ecgi_core.anatomy.unrolled import SEAM, Chart, chart_of
+from ecgi_core.anatomy.ventricle_fit import ventricles_within
+
+__all__ = [
+    "ANGLES",
+    "FEWEST_POINTS",
+    "HEART_AXES",
+    "OFF_SKIN_LIMIT_MM",
+    "OUTWARD",
+    "PLAUSIBLE_LENGTH_MM",
+    "SEAM",
+    "VERTEX_COUNT",
+    "Chart",
+    "Muscle",
+    "Trunk",
+    "axes_toward",
+    "brushed",
+    "chart_of",
+    "check_electrodes_on_skin",
+    "check_heart_in_torso",
+    "check_size",
+    "convex_radii",
+    "envelope",
+    "envelope_of",
+    "estimate_axes",
+    "evened",
+    "fitted",
+    "generated_heart",
+    "generated_torso",
+    "generated_vest",
+    "heart_between",
+    "heart_field",
+    "hull_envelope",
+    "is_hollow",
+    "is_sculptable",
+    "kept_inside",
+    "last_inside_mm",
+    "layout_of",
+    "long_axis_of",
+    "matched",
+    "muscle_field",
+    "muscle_of",
+    "on_outer_wall",
+    "pulled",
+    "ray_samples",
+    "register",
+    "smooth_radii",
+    "tape_torso",
+    "ventricles_of",
+    "ventricles_within",
+]

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import convex_hull, solid_centre, sphere
+from ecgi_core.model import Floats, HeartAxes, Surface, unit_vectors
 
 # In a chest the apex points left, forward and down, and the left ventricle lies left and behind.
 USUAL_TO_APEX = unit_vectors(np.array([0.66, -0.54, -0.52]))

@@ -8,18 +8,30 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.axes import USUAL_TO_LATERAL
-from ecgi_core.geometry.nodes import Nodes, nodes_of
-from ecgi_core.geometry.operators import neighbourly
-from ecgi_core.geometry.shapes import convex_hull, solid_centre
-from ecgi_core.geometry.voxels import inside_along, solid_voxels
-from ecgi_core.model.arrays import Indices, Mask, unit_vectors
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.scan import Volume
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.topology import label_components
-from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT, Ventricles
+from ecgi_core.geometry import (
+    Nodes,
+    convex_hull,
+    inside_along,
+    neighbourly,
+    nodes_of,
+    solid_centre,
+    solid_voxels,
+)
+from ecgi_core.model import (
+    LEFT,
+    OUTER,
+    RIGHT,
+    HeartAxes,
+    Indices,
+    InputError,
+    Mask,
+    Memo,
+    Mesh,
+    Ventricles,
+    Volume,
+    label_components,
+    unit_vectors,
+)
 
 # Muscle fills a third to two thirds of its hull, and an outer wall alone nine tenths or more.
 _FULLEST_MUSCLE = 0.8

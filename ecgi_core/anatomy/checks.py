@@ -5,11 +5,8 @@ Each raises `InputError` for what rules a solve out, and returns warnings for wh
 
 import numpy as np
 
-from ecgi_core.geometry.locate import contains, distances_to
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError, counted, listed
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import contains, distances_to, solid_centre
+from ecgi_core.model import Electrodes, InputError, Mesh, Surface, counted, listed
 
 PLAUSIBLE_LENGTH_MM = {"torso": (180.0, 2000.0), "heart": (30.0, 260.0)}
 """The longest side of the bounding box, from an infant or a dog to a tall adult."""

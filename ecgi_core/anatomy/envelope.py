@@ -4,14 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.geometry.operators import smoothed
-from ecgi_core.geometry.rays import last_exits
-from ecgi_core.geometry.remesh import remeshed
-from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.scan import Volume
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import convex_hull, last_exits, remeshed, smoothed, solid_centre, sphere
+from ecgi_core.model import Floats, InputError, Mesh, Surface, Volume
 
 VERTEX_COUNT = 1500
 _RAY_MM = np.arange(0, 150, 1.0)

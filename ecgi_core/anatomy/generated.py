@@ -6,13 +6,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from ecgi_core.anatomy.axes import USUAL_TO_APEX, axes_toward
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.remesh import surface_of_solid
-from ecgi_core.geometry.solids import ellipsoid, intersection, limb, union
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import ellipsoid, intersection, limb, nearest_on, surface_of_solid, union
+from ecgi_core.model import Electrodes, Floats, HeartAxes, Surface
 
 HEART_AXES: HeartAxes = axes_toward(np.array([26.0, -26.0, 0.0]), USUAL_TO_APEX, estimated=False)
 VALVE_PLANE_MM = -40.0

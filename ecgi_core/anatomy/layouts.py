@@ -3,9 +3,7 @@
 import numpy as np
 
 from ecgi_core.anatomy.unrolled import Chart
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.layout import REFERENCE_GIRTH_MM, Layout
+from ecgi_core.model import REFERENCE_GIRTH_MM, Electrodes, Floats, Indices, Layout
 
 _SIZE_LIMITS = (0.6, 1.12)
 _ROUNDS = 12

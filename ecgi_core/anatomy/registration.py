@@ -7,11 +7,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ecgi_core.anatomy.checks import OFF_SKIN_LIMIT_MM
-from ecgi_core.geometry.locate import distances_to
-from ecgi_core.geometry.shapes import subdivided
-from ecgi_core.model.arrays import Floats, row_dots
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh
+from ecgi_core.geometry import distances_to, subdivided
+from ecgi_core.model import Floats, InputError, Mesh, row_dots
 
 FEWEST_POINTS = 9
 _STEPS = 25

@@ -4,13 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ecgi_core.anatomy.envelope import directions, envelope, smooth_radii
-from ecgi_core.geometry.locate import contains, distances_to
-from ecgi_core.geometry.operators import smoothed
-from ecgi_core.geometry.rays import last_exits
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import contains, distances_to, last_exits, smoothed, solid_centre
+from ecgi_core.model import Floats, InputError, Mesh, Surface, row_dots, unit_vectors
 
 _SHORTEST_RADIUS_MM = 10.0
 _UNDER_SKIN_MM = 4.0

@@ -5,11 +5,8 @@ from scipy.optimize import brentq
 
 from ecgi_core.anatomy.generated import generated_torso
 from ecgi_core.anatomy.trunk import ANGLES, CAP_RISE_MM, OUTWARD, Trunk
-from ecgi_core.geometry.remesh import remeshed
-from ecgi_core.geometry.sections import girth_mm, section
-from ecgi_core.model.anatomy import Tape
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import girth_mm, remeshed, section
+from ecgi_core.model import InputError, Mesh, Surface, Tape
 
 VERTEX_COUNT = 1500
 _NAVEL_TO_NECK_MM = 440.0

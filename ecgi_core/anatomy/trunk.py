@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.geometry.remesh import remeshed
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import remeshed
+from ecgi_core.model import Floats, Mask, Mesh, Surface
 
 ANGLES = np.linspace(0, 2 * np.pi, 96, endpoint=False)
 """From the front toward the left."""

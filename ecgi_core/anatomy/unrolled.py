@@ -9,10 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from ecgi_core.anatomy.trunk import ANGLES, OUTWARD
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.sections import section
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import nearest_on, section
+from ecgi_core.model import Floats, Surface
 
 SEAM = -0.25
 """The chart is cut under the right arm, so the front is its left half and the back its right."""

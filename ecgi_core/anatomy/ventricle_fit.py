@@ -12,12 +12,8 @@ from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
 
 from ecgi_core.anatomy.ventricle_model import typical_ventricles
-from ecgi_core.geometry.locate import spread_out, squared_distances
-from ecgi_core.geometry.shapes import solid_centre, subdivided
-from ecgi_core.model.arrays import Floats, row_dots
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import solid_centre, spread_out, squared_distances, subdivided
+from ecgi_core.model import Floats, HeartAxes, Memo, Mesh, Surface, row_dots
 
 _KNOTS, _KNOT_REACH_MM = 60, 28.0
 # How far hearts differ from the typical one, once it is turned and sized: in proportions, and at each knot.

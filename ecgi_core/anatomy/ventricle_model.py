@@ -11,9 +11,8 @@ from importlib.resources import files
 
 import numpy as np
 
-from ecgi_core.geometry.solids import Point, ellipsoid, intersection, limb, union
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import Point, ellipsoid, intersection, limb, union
+from ecgi_core.model import Floats, Surface
 
 # Within the normal ranges of the ASE and EACVI (Lang et al. 2015), given beside each.
 LV_DIAMETER_MM = 54.0  # 42 to 58

@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 
 from ecgi_core.forward.dipole import MV_PER_UNIT_SOURCE
-from ecgi_core.model.arrays import Floats, row_dots
+from ecgi_core.model import Floats, row_dots
 
 _IMAGE_CELLS = 3
 

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.forward.transfer import boundary_response
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Progress, Surface
 
 CONDUCTIVITY_S_M = 0.22
 # mA·mm / (S/m · mm²) is a volt.

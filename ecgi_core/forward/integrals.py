@@ -12,10 +12,7 @@ import numpy as np
 from scipy import sparse
 
 from ecgi_core.forward.triangles import Triangles
-from ecgi_core.model.arrays import Floats, Indices, row_dots
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.threads import on_all_cores
+from ecgi_core.model import SILENT, Floats, Indices, Mesh, Progress, on_all_cores, row_dots
 
 # Beyond this many longest edges from a triangle's middle, a three-point rule is as good as exact.
 EXACT_WITHIN_EDGES = 2.2

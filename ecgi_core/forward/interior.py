@@ -4,10 +4,8 @@ import numpy as np
 
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.transfer import boundary_system, transfer_matrix
-from ecgi_core.geometry.locate import contains
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import contains
+from ecgi_core.model import SILENT, Floats, Mask, Progress, Surface
 
 
 def lie_between(torso: Surface, heart: Surface, points_mm: Floats) -> Mask:

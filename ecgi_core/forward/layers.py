@@ -3,10 +3,7 @@
 from ecgi_core.forward.dipole import CONDUCTIVITY_S_M
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.transfer import boundary_response
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import SINGLE_LAYER
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, SINGLE_LAYER, Floats, Progress, Surface
 
 
 def unbounded_layer(heart: Surface, quantity: str, targets_mm: Floats, progress: Progress = SILENT) -> Floats:

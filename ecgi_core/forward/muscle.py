@@ -12,10 +12,7 @@ from scipy.linalg import inv
 
 from ecgi_core.forward.integrals import layer_matrices
 from ecgi_core.forward.transfer import boundary_response
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT, Ventricles
+from ecgi_core.model import LEFT, OUTER, RIGHT, SILENT, Floats, Indices, Progress, Surface, Ventricles
 
 BLOOD_RATIO = 2.5
 """Its conductivity over the torso's: 0.55 against 0.22 S/m."""

@@ -9,10 +9,7 @@ import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
 from ecgi_core.forward.integrals import layer_matrices
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Indices, Memo, Progress, Surface
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, row_dots, unit_vectors
+from ecgi_core.model import Floats, Indices, row_dots, unit_vectors
 
 _NEXT, _LAST = [1, 2, 0], [2, 0, 1]
 

@@ -1,1 +1,70 @@
 """Mathematics on any mesh: nearest points, rays, sections, operators, remeshing, mending."""
+
+from ecgi_core.geometry.capping import capped
+from ecgi_core.geometry.locate import (
+    MeshPoints,
+    blocks,
+    contains,
+    distances_to,
+    nearest_on,
+    nearest_remembered,
+    spread_out,
+    squared_distances,
+)
+from ecgi_core.geometry.mend import mended
+from ecgi_core.geometry.nodes import Nodes, nodes_of
+from ecgi_core.geometry.operators import (
+    gradient_operator,
+    neighbourly,
+    smoothed,
+    stiffness_matrix,
+    vertex_averaging,
+    vertex_gradient_operator,
+)
+from ecgi_core.geometry.rays import first_hit, last_exits
+from ecgi_core.geometry.remesh import remeshed, surface_of_solid
+from ecgi_core.geometry.sections import contour_segments, girth_mm, part_of, section
+from ecgi_core.geometry.shapes import convex_hull, equivalent_radius_mm, solid_centre, sphere, subdivided
+from ecgi_core.geometry.solids import Point, ellipsoid, intersection, limb, union
+from ecgi_core.geometry.voxels import inside_along, solid_voxels
+
+__all__ = [
+    "MeshPoints",
+    "Nodes",
+    "Point",
+    "blocks",
+    "capped",
+    "contains",
+    "contour_segments",
+    "convex_hull",
+    "distances_to",
+    "ellipsoid",
+    "equivalent_radius_mm",
+    "first_hit",
+    "girth_mm",
+    "gradient_operator",
+    "inside_along",
+    "intersection",
+    "last_exits",
+    "limb",
+    "mended",
+    "nearest_on",
+    "nearest_remembered",
+    "neighbourly",
+    "nodes_of",
+    "part_of",
+    "remeshed",
+    "section",
+    "smoothed",
+    "solid_centre",
+    "solid_voxels",
+    "sphere",
+    "spread_out",
+    "squared_distances",
+    "stiffness_matrix",
+    "subdivided",
+    "surface_of_solid",
+    "union",
+    "vertex_averaging",
+    "vertex_gradient_operator",
+]

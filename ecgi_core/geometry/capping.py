@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, unit_vectors
-from ecgi_core.model.errors import counted
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.topology import half_edges, unique_edges
+from ecgi_core.model import Floats, Indices, Mesh, counted, half_edges, unique_edges, unit_vectors
 
 _MOST_OPENINGS = 4
 _MOST_AREA_SHARE = 0.28

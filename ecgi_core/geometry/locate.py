@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model import Floats, Indices, Mask, Memo, Mesh, Surface, row_dots
 
 _places: Memo[dict[tuple[float, ...], tuple[int, Floats]]] = Memo(1)
 

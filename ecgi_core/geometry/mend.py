@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Indices
-from ecgi_core.model.errors import counted
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.topology import half_edges, label_components, unique_edges
+from ecgi_core.model import Indices, Mesh, counted, half_edges, label_components, unique_edges
 
 
 def mended(mesh: Mesh) -> tuple[Mesh, list[str]]:

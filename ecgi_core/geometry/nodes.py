@@ -8,8 +8,7 @@ from scipy.spatial import KDTree
 
 from ecgi_core.geometry.locate import spread_out
 from ecgi_core.geometry.shapes import subdivided
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Indices, Mesh
 
 NODE_COUNT = 2200
 """Some 5 mm apart on an adult's ventricles. With half as many, a thin wall's two faces no longer cancel."""

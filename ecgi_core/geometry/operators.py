@@ -6,8 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Mesh
 
 
 @lru_cache(maxsize=3)

@@ -5,8 +5,7 @@ from itertools import chain
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots, unit_vectors
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Indices, Mask, Mesh, row_dots, unit_vectors
 
 
 def last_exits(mesh: Mesh, centre_mm: Floats, directions: Floats) -> tuple[Mask, Indices, Floats, Floats]:

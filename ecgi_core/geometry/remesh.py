@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.geometry.mend import mended
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model import Floats, InputError, Mesh, Surface
 
 _POINTS_PER_CLUSTER = 12
 _ATTEMPTS, _ATTEMPTS_BEFORE_REFINING = 8, 2

@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Mesh
 
 
 def contour_segments(mesh: Mesh, values: Floats, levels: Floats) -> Floats:

@@ -3,9 +3,7 @@
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
-from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.model.topology import unique_edges
+from ecgi_core.model import Floats, Mesh, Surface, row_dots, unique_edges, unit_vectors
 
 
 def subdivided(mesh: Mesh) -> tuple[Mesh, sparse.csr_array]:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, row_dots
+from ecgi_core.model import Floats, row_dots
 
 Point = tuple[float, float, float]
 

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.scan import Volume
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Mask, Mesh, Volume
 
 # In voxels. The odd fractions keep the columns off the edges of a mesh that was itself made on a grid.
 _MARGIN = np.array([2.137, 2.291, 2.413])

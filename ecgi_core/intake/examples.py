@@ -3,30 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ecgi_core.anatomy.generated import HEART_AXES, generated_torso
-from ecgi_core.anatomy.layouts import fitted
-from ecgi_core.anatomy.unrolled import chart_of
-from ecgi_core.io.shapes.layout_files import layout_named
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.notes import Comparison
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import DOUBLE_LAYER
-from ecgi_core.model.signals import Preparation
-from ecgi_core.simulate.automaton import automaton_beat
-from ecgi_core.simulate.beats import Chest, block_across
-from ecgi_core.simulate.rhythms import (
+from ecgi_core.anatomy import HEART_AXES, chart_of, fitted, generated_torso
+from ecgi_core.io import layout_named
+from ecgi_core.model import DOUBLE_LAYER, SILENT, Comparison, Floats, InputError, Preparation, Progress
+from ecgi_core.simulate import (
+    Chest,
     Simulation,
+    automaton_beat,
+    block_across,
+    direction_of,
     ectopic_recording,
     paced_beat,
     septal_beat,
     steady_recording,
 )
-from ecgi_core.simulate.sites import direction_of
-from ecgi_core.study.checking import checked
-from ecgi_core.study.edits.beat import prepared
-from ecgi_core.study.edits.notes import with_notes
-from ecgi_core.study.study import Study
+from ecgi_core.study import Study, checked, prepared, with_notes
 
 
 @dataclass(frozen=True)

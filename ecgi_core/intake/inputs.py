@@ -7,22 +7,34 @@ from typing import Any
 
 from ecgi_core.intake.scans import layout_for, read_scan
 from ecgi_core.intake.surface_inputs import read_surface, with_surface
-from ecgi_core.io.atomic import FilePath
-from ecgi_core.io.readers import naming, read_electrodes, read_recording
-from ecgi_core.io.reading import Reading, ReadOptions
-from ecgi_core.io.shapes.layout_files import layout_named
-from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES, Anatomy, Tape
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import CHANNELS
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Preparation
-from ecgi_core.study.checking import checked
-from ecgi_core.study.edits.anatomy import with_scan, with_tape, with_ventricles_only
-from ecgi_core.study.edits.beat import on_another_beat, prepared
-from ecgi_core.study.edits.electrodes import need_registering, registered, with_layout, with_new_set
-from ecgi_core.study.leads import linked
-from ecgi_core.study.study import Source, Study
+from ecgi_core.io import FilePath, Reading, ReadOptions, layout_named, naming, read_electrodes, read_recording
+from ecgi_core.model import (
+    CHANNELS,
+    HEART_SHAPES,
+    SILENT,
+    TORSO_SHAPES,
+    Anatomy,
+    Electrodes,
+    InputError,
+    Preparation,
+    Progress,
+    Tape,
+)
+from ecgi_core.study import (
+    Source,
+    Study,
+    checked,
+    linked,
+    need_registering,
+    on_another_beat,
+    prepared,
+    registered,
+    with_layout,
+    with_new_set,
+    with_scan,
+    with_tape,
+    with_ventricles_only,
+)
 
 Files = Mapping[str, tuple[Path, ReadOptions]]
 FILE_ROLES = ("ecg", "scan", "heart", "torso", "electrodes")

@@ -7,25 +7,36 @@ from typing import Any
 import numpy as np
 from scipy import ndimage
 
-from ecgi_core.anatomy.layouts import matched
-from ecgi_core.anatomy.unrolled import chart_of
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.io.containers.dicom_files import DicomFiles, dicom_files
-from ecgi_core.io.images.dicom_pixels import Decoder
-from ecgi_core.io.images.dicom_series import Series, find_series
-from ecgi_core.io.images.dicom_volume import build_scan
-from ecgi_core.io.readers import naming
-from ecgi_core.io.reading import Reading, Remarks
-from ecgi_core.io.shapes.layout_files import built_in_layouts, layout_named, write_electrodes
-from ecgi_core.io.shapes.mesh_files import write_ply
-from ecgi_core.model.anatomy import unseen_share
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError, counted, listed
-from ecgi_core.model.layout import Layout
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.scan import Scan
-from ecgi_core.segment.chest import Segmentation, segment
+from ecgi_core.anatomy import chart_of, matched
+from ecgi_core.geometry import solid_centre
+from ecgi_core.io import (
+    Decoder,
+    DicomFiles,
+    Reading,
+    Remarks,
+    Series,
+    build_scan,
+    built_in_layouts,
+    dicom_files,
+    find_series,
+    layout_named,
+    naming,
+    write_electrodes,
+    write_ply,
+)
+from ecgi_core.model import (
+    SILENT,
+    Electrodes,
+    Floats,
+    InputError,
+    Layout,
+    Progress,
+    Scan,
+    counted,
+    listed,
+    unseen_share,
+)
+from ecgi_core.segment import Segmentation, segment
 
 _THUMBNAIL_PIXELS = 128
 _ENOUGH_LUNG_CM2, _ENOUGH_LENGTH_MM = 80.0, 250.0

@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from ecgi_core.anatomy.checks import PLAUSIBLE_LENGTH_MM
+from ecgi_core.anatomy import PLAUSIBLE_LENGTH_MM
 from ecgi_core.intake.inputs import FILE_ROLES
-from ecgi_core.io.readers import SUFFIXES, Kind, holds_images, holds_outlines, kind_of, main_file, read_mesh
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.io import SUFFIXES, Kind, holds_images, holds_outlines, kind_of, main_file, read_mesh
+from ecgi_core.model import SILENT, InputError, Progress
 
 _ROLE_WORDS = {
     "torso": ("torso", "thorax", "body", "skin", "tank"),

@@ -5,22 +5,12 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgi_core.anatomy.cavities import is_hollow
-from ecgi_core.anatomy.checks import check_size
-from ecgi_core.anatomy.envelope import envelope_of, hull_envelope
-from ecgi_core.anatomy.tape import VERTEX_COUNT
-from ecgi_core.geometry.capping import capped
-from ecgi_core.geometry.mend import mended
-from ecgi_core.geometry.remesh import remeshed
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.io.readers import holds_outlines, naming, read_mesh, read_outline
-from ecgi_core.io.reading import Reading, ReadOptions
-from ecgi_core.model.anatomy import MESH, OUTLINE
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.segment.torso import trunk_of
-from ecgi_core.study.edits.anatomy import with_heart, without_heart
-from ecgi_core.study.study import Study
+from ecgi_core.anatomy import VERTEX_COUNT, check_size, envelope_of, hull_envelope, is_hollow
+from ecgi_core.geometry import capped, mended, remeshed, solid_centre
+from ecgi_core.io import Reading, ReadOptions, holds_outlines, naming, read_mesh, read_outline
+from ecgi_core.model import MESH, OUTLINE, InputError, Mesh, Surface
+from ecgi_core.segment import trunk_of
+from ecgi_core.study import Study, with_heart, without_heart
 
 MOST_VERTICES = 4000
 _REMESHED_VERTICES = 2000

@@ -10,19 +10,25 @@ import numpy as np
 from scipy.optimize import OptimizeResult, minimize, minimize_scalar
 from scipy.special import expit
 
-from ecgi_core.geometry.operators import smoothed, stiffness_matrix
+from ecgi_core.geometry import smoothed, stiffness_matrix
 from ecgi_core.inverse.mfs import map_by_mfs
 from ecgi_core.inverse.potentials import thinned
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.inverse.surface import surface_result
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POTENTIAL, ActionPotentials, SurfaceResult
-from ecgi_core.model.settings import Settings, TikhonovSettings
-from ecgi_core.model.signals import Span
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import (
+    POTENTIAL,
+    SILENT,
+    ActionPotentials,
+    Floats,
+    InputError,
+    Progress,
+    Settings,
+    Span,
+    Surface,
+    SurfaceResult,
+    TikhonovSettings,
+)
 
 # At the paper's slope a 1 kHz recording leaves almost no gradient, so the upstroke starts blunt.
 _UPSTROKE_WIDTHS_MS = (4.0, 2.0, 1.0)

@@ -10,9 +10,7 @@ from ecgi_core.inverse.origin_region import Region, region_of, repeated_origins
 from ecgi_core.inverse.potentials import slow_part
 from ecgi_core.inverse.problem import Problem, Tolerances
 from ecgi_core.inverse.sensitivity import sensitivity_of
-from ecgi_core.model.errors import listed
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Confidence, SurfaceResult
+from ecgi_core.model import SILENT, Confidence, Progress, SurfaceResult, listed
 
 _SHARED_ERROR = 0.12
 """Of the blur at the origin: what a solve with no error in its inputs would still miss by."""

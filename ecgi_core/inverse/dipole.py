@@ -11,14 +11,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.forward.dipole import DipoleModel
-from ecgi_core.geometry.locate import blocks, contains, distances_to
-from ecgi_core.geometry.shapes import convex_hull, equivalent_radius_mm, solid_centre
+from ecgi_core.forward import DipoleModel
+from ecgi_core.geometry import blocks, contains, convex_hull, distances_to, equivalent_radius_mm, solid_centre
 from ecgi_core.inverse.problem import Problem
-from ecgi_core.model.arrays import Floats, row_dots
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import DipoleTrack
-from ecgi_core.model.settings import Settings
+from ecgi_core.model import SILENT, DipoleTrack, Floats, Progress, Settings, row_dots
 
 # α is these shares of the frame's energy and of the R peak's. The first biases every wave alike, and
 # little; the second takes over where the signal is down at the noise.

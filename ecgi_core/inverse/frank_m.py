@@ -10,10 +10,10 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import least_squares
 
-from ecgi_core.forward.closed_forms import box_potentials, sphere_fields
-from ecgi_core.geometry.shapes import sphere
-from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
-from ecgi_core.signals.vector import FRANK_TO_LPS, FRANK_WEIGHTS
+from ecgi_core.forward import box_potentials, sphere_fields
+from ecgi_core.geometry import sphere
+from ecgi_core.model import Floats, row_dots, unit_vectors
+from ecgi_core.signals import FRANK_TO_LPS, FRANK_WEIGHTS
 
 ON_BOX = {
     "a": (1, 0, 0),

@@ -4,15 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.forward.layers import bounded_layer
+from ecgi_core.forward import bounded_layer
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
 from ecgi_core.inverse.surface import regularised_result
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import SurfaceResult
-from ecgi_core.model.settings import TikhonovSettings
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Progress, Surface, SurfaceResult, TikhonovSettings
 
 _LIMITS = (0.02, 0.2)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.inverse.sensitivity import USUAL_WEIGHT, Sensitivity
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 
 _TIMES_USUAL = 6.0
 _LEAST_ERROR = 0.3

@@ -4,15 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.geometry.sections import section
-from ecgi_core.geometry.shapes import sphere
+from ecgi_core.geometry import section, sphere
 from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.settings import Settings
-from ecgi_core.model.signals import Span
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Progress, Settings, Span, Surface
 
 # From the middle of the chest's section, as shares of its width and depth: to the left, and forward.
 _USUAL_OFFSET = np.array([0.08, -0.15])

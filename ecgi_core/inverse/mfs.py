@@ -6,16 +6,28 @@ and to send no current through the skin.
 
 import numpy as np
 
-from ecgi_core.geometry.locate import contains, distances_to, spread_out, squared_distances
-from ecgi_core.geometry.shapes import convex_hull, equivalent_radius_mm, solid_centre
+from ecgi_core.geometry import (
+    contains,
+    convex_hull,
+    distances_to,
+    equivalent_radius_mm,
+    solid_centre,
+    spread_out,
+    squared_distances,
+)
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
 from ecgi_core.inverse.surface import regularised_result
-from ecgi_core.model.arrays import Floats, row_dots
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POTENTIAL, SurfaceResult
-from ecgi_core.model.settings import TikhonovSettings
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import (
+    POTENTIAL,
+    SILENT,
+    Floats,
+    Progress,
+    Surface,
+    SurfaceResult,
+    TikhonovSettings,
+    row_dots,
+)
 
 _SHRUNK, _GROWN = 0.8, 1.2
 _MOST_SOURCES = 600

@@ -2,18 +2,24 @@
 
 import numpy as np
 
-from ecgi_core.geometry.sections import section
-from ecgi_core.geometry.shapes import convex_hull, solid_centre
+from ecgi_core.geometry import convex_hull, section, solid_centre
 from ecgi_core.inverse.dipole import fit_dipoles
 from ecgi_core.inverse.frank_m import ON_BOX, Chest, fit_frank_dipole
 from ecgi_core.inverse.problem import Problem, level_before_qrs
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Midplane, explained_share
-from ecgi_core.model.signals import Beat, Span, Waves
-from ecgi_core.model.surface import Surface
-from ecgi_core.signals.vector import FRANK_WEIGHTS, standard_name
+from ecgi_core.model import (
+    SILENT,
+    Beat,
+    Floats,
+    InputError,
+    Midplane,
+    Progress,
+    Span,
+    Surface,
+    Waves,
+    explained_share,
+    unit_vectors,
+)
+from ecgi_core.signals import FRANK_WEIGHTS, standard_name
 
 LEAST_SHIFT_MV = 0.05
 _NOISE_FACTOR = 3.0

@@ -4,19 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.forward.transfer import boundary_system, transfer_matrix
-from ecgi_core.geometry.locate import nearest_on, squared_distances
-from ecgi_core.geometry.operators import vertex_gradient_operator
+from ecgi_core.forward import boundary_system, transfer_matrix
+from ecgi_core.geometry import nearest_on, squared_distances, vertex_gradient_operator
 from ecgi_core.inverse.potentials import slow_part, thinned
 from ecgi_core.inverse.problem import Problem, Tolerances
 from ecgi_core.inverse.sensitivity import Sensitivity
-from ecgi_core.maps.timing import activation_times, earliest_middle
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.settings import TikhonovSettings
-from ecgi_core.model.signals import Span
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import label_components
+from ecgi_core.maps import activation_times, earliest_middle
+from ecgi_core.model import SILENT, Floats, Progress, Span, Surface, TikhonovSettings, label_components
 
 LEVEL = 0.95
 _SOLVES, _FRAMES = 48, 30

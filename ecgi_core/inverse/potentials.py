@@ -14,11 +14,8 @@ from ecgi_core.inverse.regularisation import Tikhonov
 from ecgi_core.inverse.sensitivity import Sensitivity, sensitivity_of
 from ecgi_core.inverse.surface import searched_span, surface_result, with_weight
 from ecgi_core.inverse.wavefront import fit_wavefront
-from ecgi_core.maps.timing import activation_times
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POTENTIAL, SurfaceResult
-from ecgi_core.model.settings import PotentialSettings
+from ecgi_core.maps import activation_times
+from ecgi_core.model import POTENTIAL, SILENT, Floats, PotentialSettings, Progress, SurfaceResult
 
 _SLOW_MS = 3.0
 _FAST_WEIGHT_FACTOR = 5.0

@@ -7,11 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats, digest_of
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.signals import Span, Waves
-from ecgi_core.model.surface import Surface
-from ecgi_core.signals.spikes import without_spikes
+from ecgi_core.model import Floats, InputError, Span, Surface, Waves, digest_of
+from ecgi_core.signals import without_spikes
 
 MODEL_ERROR = 0.03
 _FEWEST_FRAMES = 3

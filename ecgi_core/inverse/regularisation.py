@@ -7,11 +7,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import SuperLU, splu
 
-from ecgi_core.geometry.operators import stiffness_matrix
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.results import LCurve
-from ecgi_core.model.settings import WEIGHT_RANGE, TikhonovSettings
-from ecgi_core.model.surface import Surface
+from ecgi_core.geometry import stiffness_matrix
+from ecgi_core.model import WEIGHT_RANGE, Floats, LCurve, Surface, TikhonovSettings
 
 # As shares of the largest singular value, by order. The floor stands for the error of the model, which
 # no rule can see in the residual; a higher order's spectrum falls faster, so its floor is lower.

@@ -10,15 +10,12 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, lu_factor, lu_solve
 from scipy.sparse.linalg import eigsh
 
-from ecgi_core.forward.transfer import boundary_system
+from ecgi_core.forward import boundary_system
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.inverse.surface import searched_span, surface_result
-from ecgi_core.maps.torso import torso_map
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POTENTIAL, SurfaceResult, explained_share
-from ecgi_core.model.settings import Settings
+from ecgi_core.maps import torso_map
+from ecgi_core.model import POTENTIAL, SILENT, Floats, Progress, Settings, SurfaceResult, explained_share
 
 WEIGHT = 0.01
 _MOST_STEPS = 45

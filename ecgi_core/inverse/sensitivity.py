@@ -6,14 +6,11 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.forward.transfer import transfer_matrix
-from ecgi_core.geometry.operators import smoothed
+from ecgi_core.forward import transfer_matrix
+from ecgi_core.geometry import smoothed
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import WEIGHT_LIMITS, Tikhonov, inverse_penalty
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Memo, Progress, Surface
 
 USUAL_WEIGHT = 0.01
 _BLUR_SMOOTHING_MM = 8.0

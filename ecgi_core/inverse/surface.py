@@ -4,17 +4,22 @@ from collections.abc import Callable, Hashable
 from dataclasses import replace
 from functools import lru_cache
 
-from ecgi_core.geometry.shapes import convex_hull
+from ecgi_core.geometry import convex_hull
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.inverse.regularisation import Tikhonov
-from ecgi_core.maps.timing import activation_times, breakthrough_of, recovery_times
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.results import SurfaceResult, explained_share
-from ecgi_core.model.settings import Settings, TikhonovSettings
-from ecgi_core.model.signals import NARROW_QRS_MS, Span
-from ecgi_core.model.surface import Surface
-from ecgi_core.signals.spikes import without_spikes
+from ecgi_core.maps import activation_times, breakthrough_of, recovery_times
+from ecgi_core.model import (
+    NARROW_QRS_MS,
+    Floats,
+    Memo,
+    Settings,
+    Span,
+    Surface,
+    SurfaceResult,
+    TikhonovSettings,
+    explained_share,
+)
+from ecgi_core.signals import without_spikes
 
 _FEW_LEADS = 32
 _POOR_FIT, _LEAST_FIT = 0.9, 0.6

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.inverse.sensitivity import Sensitivity
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span
+from ecgi_core.model import Floats, Span
 
 _WIDTH_SHARE = 0.04
 """Of the span searched."""

@@ -1,1 +1,72 @@
 """Files in and out: one module a format. Units are converted here and nowhere else."""
+
+from ecgi_core.io.atomic import FilePath, replacing
+from ecgi_core.io.containers.archives import DAMAGE, open_archive
+from ecgi_core.io.containers.dicom_files import DicomFiles, dicom_files
+from ecgi_core.io.containers.numpy_files import read_member
+from ecgi_core.io.images.dicom_pixels import Decoder
+from ecgi_core.io.images.dicom_series import Series, find_series
+from ecgi_core.io.images.dicom_volume import build_scan
+from ecgi_core.io.readers import (
+    SUFFIXES,
+    Kind,
+    holds_images,
+    holds_outlines,
+    kind_of,
+    main_file,
+    naming,
+    read_electrodes,
+    read_mesh,
+    read_outline,
+    read_recording,
+)
+from ecgi_core.io.reading import (
+    NO_OPTIONS,
+    ORIENTATIONS,
+    Doubt,
+    Reading,
+    ReadOptions,
+    Remarks,
+    UnsettledError,
+    without_flags,
+)
+from ecgi_core.io.shapes.layout_files import built_in_layouts, layout_named, write_electrodes, write_layout
+from ecgi_core.io.shapes.mesh_files import write_ply
+
+__all__ = [
+    "DAMAGE",
+    "NO_OPTIONS",
+    "ORIENTATIONS",
+    "SUFFIXES",
+    "Decoder",
+    "DicomFiles",
+    "Doubt",
+    "FilePath",
+    "Kind",
+    "ReadOptions",
+    "Reading",
+    "Remarks",
+    "Series",
+    "UnsettledError",
+    "build_scan",
+    "built_in_layouts",
+    "dicom_files",
+    "find_series",
+    "holds_images",
+    "holds_outlines",
+    "kind_of",
+    "layout_named",
+    "main_file",
+    "naming",
+    "open_archive",
+    "read_electrodes",
+    "read_member",
+    "read_mesh",
+    "read_outline",
+    "read_recording",
+    "replacing",
+    "without_flags",
+    "write_electrodes",
+    "write_layout",
+    "write_ply",
+]

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import InputError
 
 FilePath = str | os.PathLike[str]
 

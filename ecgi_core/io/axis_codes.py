@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import Floats, InputError
 
 _DIRECTIONS = {
     "L": (1, 0, 0),

@@ -24,11 +24,7 @@ from ecgi_core.io.shapes import mesh_files, point_files
 from ecgi_core.io.shapes.electrode_table import holds_positions, read_electrode_table
 from ecgi_core.io.shapes.raw_geometry import RawGeometry, numbered, points_in_lps
 from ecgi_core.io.variables import geometry_from, kind_of_variables, recording_from
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import BYTES, FACES, VERTICES
-from ecgi_core.model.signals import Recording
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import BYTES, FACES, VERTICES, Electrodes, InputError, Mesh, Recording
 
 Kind = Literal["ecg", "mesh", "electrodes", "scan", "outlines"]
 

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from ecgi_core.io.axis_codes import axes_matrix
 from ecgi_core.io.units import millimetres_per, millivolts_per
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import InputError
 
 ORIENTATIONS = ("rows", "columns")
 Value = TypeVar("Value")

@@ -12,9 +12,7 @@ from ecgi_core.io.ecg.matrices import ROWS, leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.shapes.raw_geometry import RawGeometry, from_zero, numbered
 from ecgi_core.io.units import millivolts_per
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import Floats, InputError, Recording, listed
 
 _POINTS = ("node", "nodes", "pts", "points", "vertices", "ver", "positions", "positionsmm", "electrodes")
 _FACES = ("face", "faces", "fac", "cells", "triangles", "tri", "itri")

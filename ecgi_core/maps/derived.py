@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from ecgi_core.geometry.operators import gradient_operator, vertex_averaging
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.signals import Span, Waves
-from ecgi_core.model.surface import Surface
-from ecgi_core.signals.spikes import without_spikes
+from ecgi_core.geometry import gradient_operator, vertex_averaging
+from ecgi_core.model import Floats, Span, Surface, Waves, unit_vectors
+from ecgi_core.signals import without_spikes
 
 SLOW_M_S = 0.4
 FASTEST_M_S = 3.0

@@ -14,14 +14,17 @@ from scipy.integrate import cumulative_trapezoid
 from scipy.interpolate import RegularGridInterpolator
 from scipy.sparse.linalg import splu
 
-from ecgi_core.geometry.locate import MeshPoints
-from ecgi_core.geometry.rays import last_exits
-from ecgi_core.geometry.shapes import convex_hull
-from ecgi_core.model.arrays import Floats, Mask, row_dots, unit_vectors
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import graph_laplacian
+from ecgi_core.geometry import MeshPoints, convex_hull, last_exits
+from ecgi_core.model import (
+    Floats,
+    HeartAxes,
+    InputError,
+    Mask,
+    Surface,
+    graph_laplacian,
+    row_dots,
+    unit_vectors,
+)
 
 _COLATITUDES = np.linspace(0, np.pi, 61)
 _LONGITUDES = np.linspace(-np.pi, np.pi, 121)

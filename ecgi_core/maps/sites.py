@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT, Ventricles
+from ecgi_core.model import LEFT, OUTER, RIGHT, Floats, Ventricles
 
 APEX_DEPTH = 0.92
 """Beyond this share of the left ventricle's length its cavity has ended."""

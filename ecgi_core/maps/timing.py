@@ -8,12 +8,9 @@ from functools import lru_cache
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgi_core.anatomy.cavities import on_outer_wall
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.operators import smoothed
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span
-from ecgi_core.model.surface import Surface
+from ecgi_core.anatomy import on_outer_wall
+from ecgi_core.geometry import nearest_on, smoothed
+from ecgi_core.model import Floats, Span, Surface
 
 SMOOTHING_MM = 10.0
 _DOWNSLOPE_MS = 2.0

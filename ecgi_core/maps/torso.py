@@ -6,11 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.operators import stiffness_matrix
-from ecgi_core.geometry.shapes import subdivided
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Mesh
+from ecgi_core.geometry import nearest_on, stiffness_matrix, subdivided
+from ecgi_core.model import Floats, Mesh
 
 _FEWEST_VERTICES = 2000
 # Lets two electrodes at one spot share their mean, where exact constraints would contradict each other.

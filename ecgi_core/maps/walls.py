@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core.maps.projection import heart_angles
-from ecgi_core.model.arrays import Floats, row_dots
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import Floats, HeartAxes, Surface, row_dots
 
 
 @dataclass(frozen=True)

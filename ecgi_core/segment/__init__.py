@@ -1,1 +1,6 @@
 """From a scan to a torso, a heart and the electrodes on the skin, with no trained model."""
+
+from ecgi_core.segment.chest import Segmentation, segment
+from ecgi_core.segment.torso import trunk_of
+
+__all__ = ["Segmentation", "segment", "trunk_of"]

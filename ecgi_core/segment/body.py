@@ -5,9 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage, sparse
 
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.scan import OUTSIDE, Scan, Volume
+from ecgi_core.model import OUTSIDE, Floats, InputError, Mask, Scan, Volume
 
 STEP_MM = 3.0
 _SKIN_HU, _LUNG_HU, _COUCH_HU = -400, -420, 120

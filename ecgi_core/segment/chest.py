@@ -4,13 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.anatomy.sculpting import kept_inside
-from ecgi_core.anatomy.tape import VERTEX_COUNT
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.surface import Surface
+from ecgi_core.anatomy import VERTEX_COUNT, kept_inside
+from ecgi_core.model import SILENT, Floats, InputError, Progress, Scan, Surface
 from ecgi_core.segment.body import find_body
 from ecgi_core.segment.heart import find_heart, heart_level_mm
 from ecgi_core.segment.markers import find_markers

@@ -10,11 +10,8 @@ from itertools import product
 import numpy as np
 from scipy import ndimage
 
-from ecgi_core.anatomy.envelope import convex_radii, envelope, last_inside_mm, ray_samples, smooth_radii
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.scan import Volume
-from ecgi_core.model.surface import Surface
+from ecgi_core.anatomy import convex_radii, envelope, last_inside_mm, ray_samples, smooth_radii
+from ecgi_core.model import Floats, InputError, Mask, Surface, Volume
 from ecgi_core.segment.body import STEP_MM, Body, largest_part
 
 # Typical adult measures, in mm.

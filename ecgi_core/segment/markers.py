@@ -3,11 +3,8 @@
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.geometry.locate import contains, nearest_on
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import label_components
+from ecgi_core.geometry import contains, nearest_on
+from ecgi_core.model import Floats, Scan, Surface, label_components, unit_vectors
 
 _DEEPEST_MM, _HIGHEST_MM = 6.0, 18.0
 _LIFT_KEPT_MM = 5.0

@@ -4,11 +4,8 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.linalg import spsolve
 
-from ecgi_core.anatomy.trunk import ANGLES, OUTWARD, Trunk
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.scan import Volume
-from ecgi_core.model.topology import graph_laplacian
+from ecgi_core.anatomy import ANGLES, OUTWARD, Trunk
+from ecgi_core.model import Floats, InputError, Mask, Volume, graph_laplacian
 
 _RING_STEP_MM = 6.0
 _RAY_MM = np.arange(0, 330, 1.5)

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
-from ecgi_core.model.signals import Span, Waves
+from ecgi_core.model import Floats, Indices, Mask, Span, Waves
 from ecgi_core.signals.cleaning import Cleaned
 from ecgi_core.signals.filters import low_passed, stretch
 from ecgi_core.signals.quality import roughness_mv

@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from ecgi_core.model.arrays import Floats, Indices
+from ecgi_core.model import Floats, Indices
 
 LEVEL_MS = 20.0
 """The length of a knot's segment: one cycle of 50 Hz."""

@@ -2,10 +2,18 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording
+from ecgi_core.model import (
+    SILENT,
+    Beat,
+    Floats,
+    Indices,
+    InputError,
+    LeadFault,
+    Mask,
+    Preparation,
+    Progress,
+    Recording,
+)
 from ecgi_core.signals import quality
 from ecgi_core.signals.averaging import average_beats
 from ecgi_core.signals.breathing import FEWEST_BEATS, at_end_expiration, breathing_wave

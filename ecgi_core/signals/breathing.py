@@ -4,7 +4,7 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 from scipy.ndimage import uniform_filter1d
 
-from ecgi_core.model.arrays import Floats, Mask
+from ecgi_core.model import Floats, Mask
 from ecgi_core.signals.rhythm import Rhythm
 
 FEWEST_BEATS = 8

@@ -5,11 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Preparation, Recording
+from ecgi_core.model import SILENT, Floats, Indices, InputError, Mask, Memo, Preparation, Progress, Recording
 from ecgi_core.signals import quality
 from ecgi_core.signals.baseline import LEVEL_MS, remove_baseline, remove_offsets
 from ecgi_core.signals.filtered_spikes import in_each_beat

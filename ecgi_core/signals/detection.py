@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, median_filter
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
+from ecgi_core.model import Floats, Indices, Mask
 from ecgi_core.signals.filters import band_passed
 
 _BAND_HZ = (8.0, 28.0)

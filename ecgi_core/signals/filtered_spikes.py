@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
-from ecgi_core.model.arrays import Floats, Indices
+from ecgi_core.model import Floats, Indices
 from ecgi_core.signals.filters import rms, smoothed
 
 # The limits lie between unpaced beats (LUDB, MIT-BIH, the chests) and paced ones, low-passed at 25 to 150 Hz.

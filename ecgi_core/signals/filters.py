@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 
 
 def _both_ways(signals: Floats, order: int, edges_hz: Sequence[float], kind: str, rate_hz: float) -> Floats:

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgi_core.model.arrays import Floats, Indices, Mask, row_dots
-from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model import SILENT, Floats, Indices, Mask, Progress, row_dots
 from ecgi_core.signals.filters import stretch
 
 FEWEST_TO_AGREE = 4

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Preparation, Recording, Waves
+from ecgi_core.model import SILENT, Preparation, Progress, Recording, Waves
 from ecgi_core.signals.averaging import average_beats
 from ecgi_core.signals.beat import AS_FOUND, make_beat, raw_faults, raw_source
 from ecgi_core.signals.cleaning import usable_leads

@@ -6,8 +6,7 @@ A notch filter would ring after every QRS, into the ST segment. A fit that does 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.progress import SILENT, Progress
+from ecgi_core.model import SILENT, Floats, Mask, Progress
 
 MAINS_HZ = (50.0, 60.0)
 _STRAY_HZ = 0.6

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ecgi_core.model.signals import Span, Waves
+from ecgi_core.model import Span, Waves
 
 _SHORTEST_MS = 4.0
 _ADDED_P_MS = (-170.0, -70.0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import uniform_filter1d
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_core.signals.filters import rms, smoothed
 from ecgi_core.signals.quality import roughness_mv
 

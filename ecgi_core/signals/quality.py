@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Mask
+from ecgi_core.model import Floats, Mask
 
 FLAT, MISSING, CLIPPED, NOISY = "flat", "missing samples", "clipped", "noisy"
 AT_ODDS, MARKED = "at odds with its neighbours", "marked bad in the file"

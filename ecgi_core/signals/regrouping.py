@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
+from ecgi_core.model import Floats, Indices, Mask
 from ecgi_core.signals.filters import band_passed, stretch
 from ecgi_core.signals.grouping import FEWEST_TO_AGREE, Grouping, by_size, lowest_point
 

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, Indices, Mask
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Span
+from ecgi_core.model import SILENT, Floats, Indices, Mask, Progress, Span
 from ecgi_core.signals.detection import find_beats, without_artefacts
 from ecgi_core.signals.filters import band_passed, block_means, stretch
 from ecgi_core.signals.grouping import FEWEST_TO_AGREE, Grouping, group_beats

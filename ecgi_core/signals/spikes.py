@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import binary_dilation, find_objects, label
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_core.signals.filters import rms
 
 _LONGEST_MS = 8.0

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.names import name_key
+from ecgi_core.model import Floats, name_key
 
 TWELVE_LEADS = ("i", "ii", "iii", "avr", "avl", "avf", "v1", "v2", "v3", "v4", "v5", "v6")
 FRANK_WEIGHTS = {

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span, Waves
+from ecgi_core.model import Floats, Span, Waves
 from ecgi_core.signals.filtered_spikes import find_filtered_spikes
 from ecgi_core.signals.filters import rms
 from ecgi_core.signals.qrs import joint_speed, qrs_bounds

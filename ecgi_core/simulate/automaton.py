@@ -10,21 +10,21 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.anatomy.layouts import fitted
-from ecgi_core.anatomy.tape import tape_torso
-from ecgi_core.anatomy.unrolled import chart_of
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.shapes import sphere
-from ecgi_core.model.anatomy import Tape
-from ecgi_core.model.arrays import Floats, Indices, Mask
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.layout import belts
-from ecgi_core.model.results import Truth
-from ecgi_core.model.signals import Recording
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import unique_edges
+from ecgi_core.anatomy import HEART_AXES, chart_of, fitted, tape_torso
+from ecgi_core.geometry import nearest_on, sphere
+from ecgi_core.model import (
+    Electrodes,
+    Floats,
+    Indices,
+    InputError,
+    Mask,
+    Recording,
+    Surface,
+    Tape,
+    Truth,
+    belts,
+    unique_edges,
+)
 from ecgi_core.simulate.conductor import source_fields
 from ecgi_core.simulate.rhythms import Simulation
 

@@ -5,15 +5,9 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso, generated_vest
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Truth
+from ecgi_core.anatomy import HEART_AXES, generated_heart, generated_torso, generated_vest
+from ecgi_core.geometry import contour_segments, nearest_on
+from ecgi_core.model import SILENT, Electrodes, Floats, InputError, Memo, Progress, Truth, unit_vectors
 from ecgi_core.simulate.conductor import source_fields
 from ecgi_core.simulate.sites import epicardial_site
 from ecgi_core.simulate.ventricles import (

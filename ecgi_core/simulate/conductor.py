@@ -5,11 +5,9 @@ It shares nothing with the boundary elements that invert its signals.
 
 import numpy as np
 
-from ecgi_core.forward.dipole import MV_PER_UNIT_SOURCE
-from ecgi_core.geometry.locate import blocks, contains, distances_to, squared_distances
-from ecgi_core.model.arrays import Floats, row_dots, unit_vectors
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.forward import MV_PER_UNIT_SOURCE
+from ecgi_core.geometry import blocks, contains, distances_to, squared_distances
+from ecgi_core.model import SILENT, Floats, Progress, Surface, row_dots, unit_vectors
 
 _IMAGE_DISTANCE_EDGES = 2.5
 _IMAGE_SPACING = 2

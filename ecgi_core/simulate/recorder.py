@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 
 BREATH_S = 4.3
 _BREATH_SHARE = 0.04

@@ -4,12 +4,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgi_core.anatomy.generated import HEART_AXES, generated_heart, generated_torso
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.results import Truth
-from ecgi_core.model.signals import Recording
-from ecgi_core.model.surface import Surface
+from ecgi_core.anatomy import HEART_AXES, generated_heart, generated_torso
+from ecgi_core.model import Electrodes, Floats, Recording, Surface, Truth
 from ecgi_core.simulate.beats import QRS_ONSET_MS, RATE_HZ, Chest, Template
 from ecgi_core.simulate.recorder import Interference, add_interference, exhaled, in_sequence, spoil_leads
 from ecgi_core.simulate.sites import SEPTAL_SITE_MM

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.generated import HEART_AXES, generated_heart
-from ecgi_core.geometry.rays import last_exits
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.errors import InputError
+from ecgi_core.anatomy import HEART_AXES, generated_heart
+from ecgi_core.geometry import last_exits
+from ecgi_core.model import Floats, InputError, unit_vectors
 
 _TO_BASE = -HEART_AXES.to_apex
 _FRONT = unit_vectors(np.array([0, -1, 0]) + _TO_BASE[1] * _TO_BASE)

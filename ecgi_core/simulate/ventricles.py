@@ -9,10 +9,8 @@ from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 from scipy.special import ndtr
 
-from ecgi_core.anatomy.generated import HEART_AXES, heart_field, muscle_field
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.topology import graph_laplacian, label_components
+from ecgi_core.anatomy import HEART_AXES, heart_field, muscle_field
+from ecgi_core.model import Floats, InputError, graph_laplacian, label_components
 
 CELL_MM = 2.8
 MUSCLE_SPEED_MM_MS = 0.85

@@ -1,1 +1,15 @@
 """The study file, its migrations, anonymous copies and exports."""
+
+from ecgi_core.storage.anonymity import anonymised
+from ecgi_core.storage.export import export_result, result_arrays
+from ecgi_core.storage.file import SUFFIX, holds_study, open_study, save_study
+
+__all__ = [
+    "SUFFIX",
+    "anonymised",
+    "export_result",
+    "holds_study",
+    "open_study",
+    "result_arrays",
+    "save_study",
+]

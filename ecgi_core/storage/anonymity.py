@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 
-from ecgi_core.model.notes import Comparison
-from ecgi_core.model.patient import Patient
-from ecgi_core.study.study import Source, Study
+from ecgi_core.model import Comparison, Patient
+from ecgi_core.study import Source, Study
 
 REMOVED = "[removed]"
 TITLE = "Anonymous study"

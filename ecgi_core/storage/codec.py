@@ -13,27 +13,41 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgi_core.model.activation import ActivationResult, Origin
-from ecgi_core.model.anatomy import Anatomy, Tape
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.notes import Bookmark, Comparison, Notes, Pin, TimeMark
-from ecgi_core.model.patient import Patient
-from ecgi_core.model.results import (
+from ecgi_core.model import (
     ActionPotentials,
+    ActivationResult,
+    Anatomy,
+    Beat,
+    Bookmark,
+    Comparison,
     Confidence,
     DipoleTrack,
+    Electrodes,
+    HeartAxes,
     LCurve,
+    LeadFault,
+    Mesh,
     Midplane,
+    Notes,
+    Origin,
+    Patient,
+    Pin,
+    PotentialSettings,
+    Preparation,
+    Recording,
+    Scan,
+    Settings,
+    Span,
+    Surface,
     SurfaceResult,
+    Tape,
+    TikhonovSettings,
+    TimeMark,
     Truth,
+    Ventricles,
+    Waves,
 )
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
-from ecgi_core.model.signals import Beat, LeadFault, Preparation, Recording, Span, Waves
-from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.model.ventricles import Ventricles
-from ecgi_core.study.study import Source, Study
+from ecgi_core.study import Source, Study
 
 _TYPES: dict[str, type[Any]] = {
     "study": Study,

@@ -8,16 +8,19 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgi_core.io.atomic import FilePath, replacing
-from ecgi_core.maps.sites import chamber_times_ms
-from ecgi_core.model.activation import ActivationResult
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.results import POTENTIAL, DipoleTrack, Midplane, SurfaceResult
+from ecgi_core.io import FilePath, replacing
+from ecgi_core.maps import chamber_times_ms
+from ecgi_core.model import POTENTIAL, ActivationResult, DipoleTrack, InputError, Midplane, SurfaceResult
 from ecgi_core.storage.array_files import WRITERS
-from ecgi_core.study.edits.notes import corrected_result, marked_times
-from ecgi_core.study.methods import assessed, method_named
-from ecgi_core.study.probes import point_potentials
-from ecgi_core.study.study import DEFAULT_METHOD, Study
+from ecgi_core.study import (
+    DEFAULT_METHOD,
+    Study,
+    assessed,
+    corrected_result,
+    marked_times,
+    method_named,
+    point_potentials,
+)
 
 Arrays = dict[str, NDArray[Any]]
 Points = Sequence[Sequence[float]]

@@ -8,17 +8,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ecgi_core.io.atomic import FilePath, replacing
-from ecgi_core.io.containers.archives import DAMAGE, open_archive
-from ecgi_core.io.containers.numpy_files import read_member
-from ecgi_core.io.readers import naming
-from ecgi_core.model.activation import ActivationResult
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import INDEX_BYTES, VERTICES, VOXELS, LimitError, check_signals
-from ecgi_core.model.results import SurfaceResult
-from ecgi_core.model.version import __version__
+from ecgi_core.io import DAMAGE, FilePath, naming, open_archive, read_member, replacing
+from ecgi_core.model import (
+    INDEX_BYTES,
+    VERTICES,
+    VOXELS,
+    ActivationResult,
+    InputError,
+    LimitError,
+    SurfaceResult,
+    __version__,
+    check_signals,
+)
 from ecgi_core.storage.codec import decode, encode
-from ecgi_core.study.study import Study
+from ecgi_core.study import Study
 
 SUFFIX = ".ecgi"
 FORMAT_VERSION = 1

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from functools import lru_cache
 
-from ecgi_core.anatomy.checks import check_electrodes_on_skin, check_heart_in_torso, check_size
-from ecgi_core.model.anatomy import HAND, SIGNALS, TAPE, USUAL, Anatomy
-from ecgi_core.model.errors import counted, listed
-from ecgi_core.model.names import name_key
+from ecgi_core.anatomy import check_electrodes_on_skin, check_heart_in_torso, check_size
+from ecgi_core.model import HAND, SIGNALS, TAPE, USUAL, Anatomy, counted, listed, name_key
 from ecgi_core.study.study import Study
 
 _heart_warnings = lru_cache(maxsize=2)(check_heart_in_torso)

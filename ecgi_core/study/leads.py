@@ -4,9 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError, counted, listed
-from ecgi_core.model.names import name_key
+from ecgi_core.model import Electrodes, InputError, counted, listed, name_key
 
 _LIMBS = {"r", "l", "ra", "la", "rl", "ll"}
 

@@ -4,15 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgi_core.geometry.locate import MeshPoints, nearest_on
-from ecgi_core.inverse.potentials import solve_potentials
-from ecgi_core.inverse.sensitivity import Sensitivity
-from ecgi_core.inverse.surface import searched_span, why_no_breakthrough
-from ecgi_core.maps.timing import activation_times, breakthrough_of
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import explained_share
-from ecgi_core.model.settings import PotentialSettings
+from ecgi_core.geometry import MeshPoints, nearest_on
+from ecgi_core.inverse import Sensitivity, searched_span, solve_potentials, why_no_breakthrough
+from ecgi_core.maps import activation_times, breakthrough_of
+from ecgi_core.model import SILENT, Floats, PotentialSettings, Progress, explained_share
 from ecgi_core.study.methods import settings_of
 from ecgi_core.study.study import DEFAULT_METHOD, Study
 

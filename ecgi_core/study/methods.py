@@ -5,22 +5,38 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
-from ecgi_core.inverse.action_potential import fit_action_potentials
-from ecgi_core.inverse.activation.method import fit_activation
-from ecgi_core.inverse.confidence import assess
-from ecgi_core.inverse.dipole import fit_dipole
-from ecgi_core.inverse.layers import map_layer
-from ecgi_core.inverse.mfs import map_by_mfs
-from ecgi_core.inverse.midplane import frank_channels, frank_midplane, mapped_midplane
-from ecgi_core.inverse.potentials import map_potentials
-from ecgi_core.inverse.problem import ESTIMATED, IMAGED, Problem, Tolerances
-from ecgi_core.inverse.seidel import map_by_seidel
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER, Midplane, Result, SurfaceResult
-from ecgi_core.model.settings import PotentialSettings, Settings, TikhonovSettings
-from ecgi_core.model.signals import Span
-from ecgi_core.signals.vector import lead_system
+from ecgi_core.inverse import (
+    ESTIMATED,
+    IMAGED,
+    Problem,
+    Tolerances,
+    assess,
+    fit_action_potentials,
+    fit_activation,
+    fit_dipole,
+    frank_channels,
+    frank_midplane,
+    map_by_mfs,
+    map_by_seidel,
+    map_layer,
+    map_potentials,
+    mapped_midplane,
+)
+from ecgi_core.model import (
+    DOUBLE_LAYER,
+    SILENT,
+    SINGLE_LAYER,
+    InputError,
+    Midplane,
+    PotentialSettings,
+    Progress,
+    Result,
+    Settings,
+    Span,
+    SurfaceResult,
+    TikhonovSettings,
+)
+from ecgi_core.signals import lead_system
 from ecgi_core.study.edits.beat import prepared
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, ROLES, Study
 from ecgi_core.study.ventricles import muscle_in

@@ -2,13 +2,9 @@
 
 import numpy as np
 
-from ecgi_core.forward.interior import interior_rows, lie_between
-from ecgi_core.geometry.locate import distances_to
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import POTENTIAL, Result, SurfaceResult
+from ecgi_core.forward import interior_rows, lie_between
+from ecgi_core.geometry import distances_to
+from ecgi_core.model import POTENTIAL, SILENT, Floats, InputError, Memo, Progress, Result, SurfaceResult
 from ecgi_core.study.study import Study
 
 _PROBE_HEIGHTS_MM = (40.0, 20.0, 0.0, -20.0)

@@ -6,22 +6,27 @@ from functools import cached_property
 
 import numpy as np
 
-from ecgi_core.anatomy.unrolled import Chart, chart_of
-from ecgi_core.geometry.locate import nearest_remembered
-from ecgi_core.inverse.problem import Problem
-from ecgi_core.model.anatomy import Anatomy
-from ecgi_core.model.arrays import digest_of
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.names import name_key
-from ecgi_core.model.notes import Notes
-from ecgi_core.model.patient import Patient
-from ecgi_core.model.results import Result, Truth
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.settings import Settings
-from ecgi_core.model.signals import Beat, Preparation, Recording
-from ecgi_core.model.surface import Surface
+from ecgi_core.anatomy import Chart, chart_of
+from ecgi_core.geometry import nearest_remembered
+from ecgi_core.inverse import Problem
+from ecgi_core.model import (
+    Anatomy,
+    Beat,
+    Electrodes,
+    HeartAxes,
+    InputError,
+    Notes,
+    Patient,
+    Preparation,
+    Recording,
+    Result,
+    Scan,
+    Settings,
+    Surface,
+    Truth,
+    digest_of,
+    name_key,
+)
 
 LAYOUT_NOTE = "The positions are the layout's, not measured."
 """Saved studies hold this note, and are recognised by it."""

@@ -1,9 +1,7 @@
 """The ventricles through which a study's waves run: the patient's own if known, or else a model."""
 
-from ecgi_core.anatomy.cavities import Muscle, is_hollow, muscle_of
-from ecgi_core.anatomy.sculpting import ventricles_of
-from ecgi_core.anatomy.ventricle_fit import ventricles_within
-from ecgi_core.model.errors import InputError
+from ecgi_core.anatomy import Muscle, is_hollow, muscle_of, ventricles_of, ventricles_within
+from ecgi_core.model import InputError
 from ecgi_core.study.edits.anatomy import long_axis_mm
 from ecgi_core.study.study import Study
 

@@ -10,16 +10,13 @@ from typing import Any
 
 import ecgi_core
 from ecgi_core import InputError, Progress, Study
-from ecgi_core.intake.describe import describe
-from ecgi_core.intake.scans import segment_to_files
-from ecgi_core.io.readers import read_recording
-from ecgi_core.io.reading import ReadOptions
-from ecgi_core.model.errors import counted, listed
-from ecgi_core.signals.listing import list_beats
-from ecgi_core.storage.file import holds_study
-from ecgi_core.study.edits.beat import checked_preparation
-from ecgi_core.study.edits.notes import with_notes
-from ecgi_core.study.methods import solved
+from ecgi_core.intake import descriptions as describe
+from ecgi_core.intake import segment_to_files
+from ecgi_core.io import ReadOptions, read_recording
+from ecgi_core.model import counted, listed
+from ecgi_core.signals import list_beats
+from ecgi_core.storage import holds_study
+from ecgi_core.study import checked_preparation, solved, with_notes
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.findings import beat_findings, method_findings, study_notes
 

@@ -9,14 +9,11 @@ from pathlib import Path
 from typing import NoReturn
 
 from ecgi_core import EcgiError, __version__
-from ecgi_core.intake.examples import DEFAULT_SCENARIO, SCENARIOS
-from ecgi_core.io.reading import ORIENTATIONS
-from ecgi_core.model.anatomy import HEART_SHAPES, TORSO_SHAPES
-from ecgi_core.model.settings import RULES
-from ecgi_core.model.threads import spare_the_cores
-from ecgi_core.simulate.sites import SITES
-from ecgi_core.study.methods import METHODS
-from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_core.intake import DEFAULT_SCENARIO, SCENARIOS
+from ecgi_core.io import ORIENTATIONS
+from ecgi_core.model import HEART_SHAPES, RULES, TORSO_SHAPES, spare_the_cores
+from ecgi_core.simulate import SITES
+from ecgi_core.study import DEFAULT_METHOD, METHODS
 from ecgi_viewer.cli import commands
 from ecgi_viewer.content.export_options import DPI_RANGE, PAPERS_MM, ExportOptions
 

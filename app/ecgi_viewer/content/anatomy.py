@@ -6,8 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from ecgi_core import Study
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.model import Floats, Mesh, Surface
 from ecgi_viewer.content.glyphs import balls, framing, path_segments
 from ecgi_viewer.content.pictures import Legend, Lines, Panel, Scene, Shape, Solid
 

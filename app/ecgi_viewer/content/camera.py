@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats, unit_vectors
+from ecgi_core.model import Floats, unit_vectors
 
 
 @dataclass(frozen=True)

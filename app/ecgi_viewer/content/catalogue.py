@@ -6,9 +6,8 @@ from functools import partial
 from typing import Protocol
 
 from ecgi_core import InputError, Progress
-from ecgi_core.model.notes import ON_HEART
-from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
-from ecgi_core.signals.vector import vector_leads
+from ecgi_core.model import DOUBLE_LAYER, ON_HEART, SINGLE_LAYER
+from ecgi_core.signals import vector_leads
 from ecgi_viewer.content import heart_views, midplane, signal_charts, wave_views
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.dipole import DipolePanels

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Beat, Waves
+from ecgi_core.model import Beat, Floats, Waves
 from ecgi_viewer.content.pictures import Notice, Panel
 
 

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.arrays import Mask
-from ecgi_core.model.results import DipoleTrack
-from ecgi_core.model.signals import Waves
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import DipoleTrack, Mask, Surface, Waves
 from ecgi_viewer.content.clock import beat_peak, frame_at, outside_window
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.glyphs import arrow, balls, framing, joined, path_segments

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.spatial import ConvexHull
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.clock import beat_peak, frame_at, outside_window
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.dipole import strong_frames

@@ -6,11 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial import KDTree
 
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.notes import ON_HEART
-from ecgi_core.model.surface import Mesh
+from ecgi_core.geometry import contour_segments
+from ecgi_core.model import ON_HEART, Floats, Memo, Mesh
 from ecgi_viewer.content.clock import outside_window
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.fields import Field, Style

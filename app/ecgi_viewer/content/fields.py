@@ -8,10 +8,7 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from ecgi_core import InputError
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.notes import ON_HEART, ON_SKIN
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.ventricles import OUTER, Ventricles
+from ecgi_core.model import ON_HEART, ON_SKIN, OUTER, Floats, Mesh, Ventricles
 from ecgi_viewer.content.clock import frame_at
 from ecgi_viewer.content.colouring import Colouring, Range
 from ecgi_viewer.content.scales import ColourScale, activation_scale, potential_scale, size_scale

@@ -5,29 +5,48 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core import Study
-from ecgi_core.geometry.rays import last_exits
-from ecgi_core.geometry.shapes import convex_hull
-from ecgi_core.maps.derived import differing_area_cm2
-from ecgi_core.maps.sites import chamber_times_ms
-from ecgi_core.maps.torso import torso_map
-from ecgi_core.maps.walls import aha_segment, left_right_delay_ms, place_name
-from ecgi_core.model import anatomy as origins
-from ecgi_core.model.activation import EXPLANATION_WORDS, UNEXPLAINED, ActivationResult
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import counted, listed
-from ecgi_core.model.results import POORLY_SEEN_MM, DipoleTrack, Midplane, SurfaceResult
-from ecgi_core.model.signals import Beat, Span, Waves
-from ecgi_core.study.edits.notes import corrected_result, known_truth, marked_times
+from ecgi_core.geometry import convex_hull, last_exits
+from ecgi_core.maps import (
+    aha_segment,
+    chamber_times_ms,
+    differing_area_cm2,
+    left_right_delay_ms,
+    place_name,
+    torso_map,
+)
+from ecgi_core.model import (
+    EXPLANATION_WORDS,
+    HAND,
+    MESH,
+    OUTLINE,
+    POORLY_SEEN_MM,
+    SCAN,
+    SIGNALS,
+    TAPE,
+    UNEXPLAINED,
+    USUAL,
+    ActivationResult,
+    Beat,
+    DipoleTrack,
+    Floats,
+    Midplane,
+    Span,
+    SurfaceResult,
+    Waves,
+    counted,
+    listed,
+)
+from ecgi_core.study import corrected_result, known_truth, marked_times
 
 RESEARCH_USE = "Research use only. Not a certified medical device."
 ORIGIN_WORDS = {
-    origins.MESH: "A mesh",
-    origins.SCAN: "From the scan",
-    origins.OUTLINE: "An imported outline",
-    origins.TAPE: "From the tape measure",
-    origins.SIGNALS: "Located from the signals",
-    origins.USUAL: "At the usual place",
-    origins.HAND: "Placed by hand",
+    MESH: "A mesh",
+    SCAN: "From the scan",
+    OUTLINE: "An imported outline",
+    TAPE: "From the tape measure",
+    SIGNALS: "Located from the signals",
+    USUAL: "At the usual place",
+    HAND: "Placed by hand",
 }
 ROLE_TITLES = {"ecg": "ECG", "scan": "Scan", "torso": "Torso", "heart": "Heart", "electrodes": "Electrodes"}
 

@@ -4,13 +4,18 @@ from functools import lru_cache
 
 import numpy as np
 
-from ecgi_core.anatomy.unrolled import SEAM, Chart
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.maps.projection import heart_angles, polar_grid, project_heart
-from ecgi_core.maps.walls import AHA_RINGS, APEX_COLATITUDE_DEG, BASE_COLATITUDE_DEG, WALLS
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.anatomy import SEAM, Chart
+from ecgi_core.geometry import nearest_on
+from ecgi_core.maps import (
+    AHA_RINGS,
+    APEX_COLATITUDE_DEG,
+    BASE_COLATITUDE_DEG,
+    WALLS,
+    heart_angles,
+    polar_grid,
+    project_heart,
+)
+from ecgi_core.model import Floats, HeartAxes, Mesh, Surface
 from ecgi_viewer.content.pictures import Flattening
 
 MERIDIANS = {-0.25: "Right", 0.0: "Sternum", 0.25: "Left", 0.5: "Spine", 0.75: "Right"}

@@ -4,10 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.geometry.shapes import convex_hull, sphere
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.surface import Mesh
+from ecgi_core.geometry import contour_segments, convex_hull, sphere
+from ecgi_core.model import Floats, Mesh, unit_vectors
 from ecgi_viewer.content.pictures import Lines, Shape
 from ecgi_viewer.content.scales import ColourScale
 

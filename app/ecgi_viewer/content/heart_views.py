@@ -5,15 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from ecgi_core import InputError
-from ecgi_core.geometry.locate import spread_out
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.maps.derived import SLOW_M_S, conduction
-from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN
-from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
-from ecgi_core.model.surface import Surface
-from ecgi_core.study.edits.notes import marked_times
-from ecgi_core.study.live import Isochrones
-from ecgi_core.study.methods import METHODS
+from ecgi_core.geometry import contour_segments, spread_out
+from ecgi_core.maps import SLOW_M_S, conduction
+from ecgi_core.model import DOUBLE_LAYER, IN_CHEST, ON_HEART, ON_SKIN, SINGLE_LAYER, Surface
+from ecgi_core.study import METHODS, Isochrones, marked_times
 from ecgi_viewer.content.colouring import Colouring, Range
 from ecgi_viewer.content.field_maps import Dressing, FlattenedMap, SolidMap
 from ecgi_viewer.content.fields import Field, Style, number

@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from ecgi_core import InputError
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.results import Midplane
+from ecgi_core.geometry import contour_segments
+from ecgi_core.model import Floats, Midplane
 from ecgi_viewer.content.findings import fit_words
 from ecgi_viewer.content.flattenings import projection_of
 from ecgi_viewer.content.glyphs import arrow, balls, circle, framing, joined, path_segments

@@ -6,20 +6,43 @@ from functools import cached_property
 import numpy as np
 
 from ecgi_core import InputError, Study
-from ecgi_core.geometry.locate import squared_distances
-from ecgi_core.maps.derived import FASTEST_M_S, amplitudes, conduction, integral_spans, integrals_mv_ms
-from ecgi_core.maps.torso import TorsoMap, torso_map
-from ecgi_core.model.activation import UNEXPLAINED, ActivationResult
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.notes import ON_SKIN, Pin
-from ecgi_core.model.results import Confidence, DipoleTrack, Midplane, Result, SurfaceResult, Truth
-from ecgi_core.model.signals import Beat
-from ecgi_core.model.surface import Surface
-from ecgi_core.study.edits.notes import corrected_result, known_truth, nearest_index, places_of
-from ecgi_core.study.methods import METHODS, obstacle_to
-from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
+from ecgi_core.geometry import squared_distances
+from ecgi_core.maps import (
+    FASTEST_M_S,
+    TorsoMap,
+    amplitudes,
+    conduction,
+    integral_spans,
+    integrals_mv_ms,
+    torso_map,
+)
+from ecgi_core.model import (
+    ON_SKIN,
+    UNEXPLAINED,
+    ActivationResult,
+    Beat,
+    Confidence,
+    DipoleTrack,
+    Floats,
+    HeartAxes,
+    Memo,
+    Midplane,
+    Pin,
+    Result,
+    Surface,
+    SurfaceResult,
+    Truth,
+)
+from ecgi_core.study import (
+    ACTIVATION,
+    DEFAULT_METHOD,
+    METHODS,
+    corrected_result,
+    known_truth,
+    nearest_index,
+    obstacle_to,
+    places_of,
+)
 from ecgi_viewer.content.clock import beat_peak
 from ecgi_viewer.content.fields import Field, Style
 

@@ -6,9 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span, Waves
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import Floats, Mesh, Span, Waves
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.scales import ColourScale
 

@@ -6,9 +6,8 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from ecgi_core.maps.sites import APEX_DEPTH, RIGHT_SIDE_BORDERS, angles_deg, round_right_wall
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.ventricles import LEFT, RIGHT, Ventricles
+from ecgi_core.maps import APEX_DEPTH, RIGHT_SIDE_BORDERS, angles_deg, round_right_wall
+from ecgi_core.model import LEFT, RIGHT, Floats, Indices, Ventricles
 from ecgi_viewer.content.flattenings import aha_lines
 from ecgi_viewer.content.pictures import Flattening
 

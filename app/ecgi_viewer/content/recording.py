@@ -6,12 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core import Progress, Study
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Beat, Recording, Span
-from ecgi_core.signals.averaging import average_beats
-from ecgi_core.signals.beat import chosen_group, raw_source
-from ecgi_core.signals.cleaning import Cleaned
-from ecgi_core.signals.filters import low_passed
+from ecgi_core.model import Beat, Floats, Recording, Span
+from ecgi_core.signals import Cleaned, average_beats, chosen_group, low_passed, raw_source
 
 GROUP_COLOURS = ("#3b7ddd", "#e0562c", "#2f9e62", "#a05ad6", "#d9a013", "#1ba7b8")
 RARE_COLOUR = "#8b95a3"

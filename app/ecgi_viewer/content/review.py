@@ -5,13 +5,20 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ecgi_core import InputError, Progress, Study
-from ecgi_core.model.progress import SILENT
-from ecgi_core.model.results import DOUBLE_LAYER, SINGLE_LAYER
-from ecgi_core.signals.vector import lead_system
-from ecgi_core.study.edits.beat import prepared
-from ecgi_core.study.edits.notes import rival_study
-from ecgi_core.study.methods import METHODS, assessed, is_frank_record, lacks_confidence, shown_method, solved
-from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
+from ecgi_core.model import DOUBLE_LAYER, SILENT, SINGLE_LAYER
+from ecgi_core.signals import lead_system
+from ecgi_core.study import (
+    ACTIVATION,
+    DEFAULT_METHOD,
+    METHODS,
+    assessed,
+    is_frank_record,
+    lacks_confidence,
+    prepared,
+    rival_study,
+    shown_method,
+    solved,
+)
 from ecgi_viewer.content import catalogue
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.catalogue import BOTH, VIEWS, Fixed, MapView, Panels

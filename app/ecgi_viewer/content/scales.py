@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 
 _DIVERGING = (
     "#123f85",

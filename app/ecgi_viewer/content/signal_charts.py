@@ -6,13 +6,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ecgi_core import InputError, Progress
-from ecgi_core.model.activation import ActivationResult
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN
-from ecgi_core.model.results import POTENTIAL, SurfaceResult, explained_share
-from ecgi_core.model.signals import Span
-from ecgi_core.study.edits.notes import marked_times
-from ecgi_core.study.probes import oesophageal_points, point_potentials
+from ecgi_core.model import (
+    IN_CHEST,
+    ON_HEART,
+    ON_SKIN,
+    POTENTIAL,
+    ActivationResult,
+    Floats,
+    Span,
+    SurfaceResult,
+    explained_share,
+)
+from ecgi_core.study import marked_times, oesophageal_points, point_potentials
 from ecgi_viewer.content.clock import beat_peak
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.on_show import MapOnShow

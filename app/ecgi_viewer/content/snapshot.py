@@ -5,12 +5,8 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ecgi_core import Progress, Study, anonymised
-from ecgi_core.model.notes import Bookmark
-from ecgi_core.model.progress import SILENT
-from ecgi_core.model.results import SurfaceResult
-from ecgi_core.study.edits.beat import with_preparation
-from ecgi_core.study.edits.notes import corrected_result, with_notes
-from ecgi_core.study.methods import shown_method
+from ecgi_core.model import SILENT, Bookmark, SurfaceResult
+from ecgi_core.study import corrected_result, shown_method, with_notes, with_preparation
 from ecgi_viewer.content.camera import Camera, looking_from
 from ecgi_viewer.content.catalogue import USUAL_VIEWS, is_view
 from ecgi_viewer.content.clock import strongest_moment_ms

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ecgi_core.model.results import SurfaceResult
+from ecgi_core.model import SurfaceResult
 from ecgi_viewer.content.pictures import FITTED_COLOUR, MEASURED_COLOUR, Curve, Panel, Plot, Sheet, Spot
 
 

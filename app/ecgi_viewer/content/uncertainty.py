@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from ecgi_core.geometry.sections import contour_segments
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.results import POORLY_SEEN_MM, Confidence
-from ecgi_core.model.surface import Mesh, Surface
+from ecgi_core.geometry import contour_segments
+from ecgi_core.model import POORLY_SEEN_MM, Confidence, Floats, Mesh, Surface
 from ecgi_viewer.content.field_maps import Dressing
 from ecgi_viewer.content.glyphs import INK, balls, framing
 from ecgi_viewer.content.pictures import HATCHED, Lines, Shape, Solid

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ecgi_core.model.signals import Beat
-from ecgi_core.signals.vector import FRANK_TO_LPS, VectorLeads
+from ecgi_core.model import Beat
+from ecgi_core.signals import FRANK_TO_LPS, VectorLeads
 from ecgi_viewer.content.clock import beat_peak, frame_at, outside_window
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.glyphs import arrow, balls, joined, path_segments

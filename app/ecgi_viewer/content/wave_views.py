@@ -6,13 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy import sparse
 
-from ecgi_core.geometry.operators import neighbourly
-from ecgi_core.geometry.sections import part_of
-from ecgi_core.geometry.shapes import convex_hull, solid_centre, subdivided
-from ecgi_core.model.activation import Origin
-from ecgi_core.model.arrays import Floats, Mask, unit_vectors
-from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.model.ventricles import CHAMBERS, OUTER, Ventricles
+from ecgi_core.geometry import convex_hull, neighbourly, part_of, solid_centre, subdivided
+from ecgi_core.model import CHAMBERS, OUTER, Floats, Mask, Mesh, Origin, Surface, Ventricles, unit_vectors
 from ecgi_viewer.content.camera import looking_from
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.field_maps import ORIGIN_KEY, Dressing, FlattenedMap, SolidMap

@@ -8,8 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
 from ecgi_core import EcgiError, Progress
-from ecgi_core.io.readers import SUFFIXES, Kind
-from ecgi_core.io.reading import ReadOptions, without_flags
+from ecgi_core.io import SUFFIXES, Kind, ReadOptions, without_flags
 from ecgi_viewer.content.findings import ROLE_TITLES
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.jobs import Job, Jobs

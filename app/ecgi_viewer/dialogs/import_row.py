@@ -7,8 +7,8 @@ from PySide6.QtGui import QPixmap
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QLineEdit, QWidget
 
 from ecgi_core import InputError
-from ecgi_core.intake.inputs import read_input
-from ecgi_core.io.reading import ORIENTATIONS, Doubt, ReadOptions, without_flags
+from ecgi_core.intake import read_input
+from ecgi_core.io import ORIENTATIONS, Doubt, ReadOptions, without_flags
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.previews import PREVIEW_SIZE, Preview, preview_of
 from ecgi_viewer.document.jobs import Jobs

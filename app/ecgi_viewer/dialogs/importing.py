@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 
 from ecgi_core import CancelledError, EcgiError, Study
-from ecgi_core.intake.inputs import title_for, with_files
-from ecgi_core.io.reading import without_flags
+from ecgi_core.intake import title_for, with_files
+from ecgi_core.io import without_flags
 from ecgi_viewer.content.findings import ROLE_TITLES
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.import_row import ImportRow

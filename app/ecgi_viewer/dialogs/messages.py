@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ecgi_core import EcgiError, __version__
-from ecgi_core.io.reading import without_flags
+from ecgi_core.io import without_flags
 from ecgi_viewer.content.findings import RESEARCH_USE
 from ecgi_viewer.widgets.basics import without_icons
 

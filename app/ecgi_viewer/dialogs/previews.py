@@ -7,13 +7,9 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QImage, QPainter
 
-from ecgi_core.geometry.mend import mended
-from ecgi_core.io.reading import Reading
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import counted
-from ecgi_core.model.signals import Recording, Span
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.topology import count_edge_faults
+from ecgi_core.geometry import mended
+from ecgi_core.io import Reading
+from ecgi_core.model import Electrodes, Mesh, Recording, Span, count_edge_faults, counted
 from ecgi_viewer.content.camera import STANDARD_ANGLES
 from ecgi_viewer.content.glyphs import balls, framing
 from ecgi_viewer.content.pictures import Scene, Solid

@@ -5,9 +5,9 @@ from PySide6.QtCore import QObject, QSize, Qt
 from PySide6.QtGui import QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QListWidget, QListWidgetItem
 
-from ecgi_core.intake.scans import ListedSeries, likeliest_chest, list_series
-from ecgi_core.io.reading import ReadOptions
-from ecgi_core.model.errors import counted
+from ecgi_core.intake import ListedSeries, likeliest_chest, list_series
+from ecgi_core.io import ReadOptions
+from ecgi_core.model import counted
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.files import choose_folder
 from ecgi_viewer.document.jobs import Jobs

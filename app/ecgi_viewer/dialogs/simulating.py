@@ -6,11 +6,10 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from ecgi_core.anatomy.generated import HEART_AXES
-from ecgi_core.intake.examples import SCENARIOS
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.simulate.automaton import RADIUS_MM, quasi_epicardium
-from ecgi_core.simulate.sites import SITES, direction_of, site_toward
+from ecgi_core.anatomy import HEART_AXES
+from ecgi_core.intake import SCENARIOS
+from ecgi_core.model import Floats, unit_vectors
+from ecgi_core.simulate import RADIUS_MM, SITES, direction_of, quasi_epicardium, site_toward
 from ecgi_viewer.content.flattenings import projection_of
 from ecgi_viewer.content.pictures import FlatMap, Flattening, Mark
 from ecgi_viewer.content.scales import ColourScale

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QElapsedTimer, QObject, QTimer, Signal
 
-from ecgi_core.model.signals import Beat, Span
+from ecgi_core.model import Beat, Span
 from ecgi_viewer.content.clock import strongest_moment_ms
 
 _TICK_MS = 30

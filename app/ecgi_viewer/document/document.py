@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from ecgi_core import CancelledError, EcgiError, InputError, Study, save_study
-from ecgi_core.model.signals import Beat
-from ecgi_core.study.edits.beat import prepared
+from ecgi_core.model import Beat
+from ecgi_core.study import prepared
 from ecgi_viewer.content.review import Review, prepare_review
 from ecgi_viewer.document.history import History, Step
 from ecgi_viewer.document.jobs import Job, Jobs

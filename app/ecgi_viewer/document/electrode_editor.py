@@ -5,8 +5,8 @@ from enum import Enum
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.study.edits import electrodes as edits
+from ecgi_core.model import Floats
+from ecgi_core.study import belt_of, slid, with_electrode_added, with_positions, without_electrodes
 from ecgi_viewer.document.document import Document
 
 
@@ -45,7 +45,7 @@ class ElectrodeEditor(QObject):
         if electrodes is None or self.current is None:
             return []
         if self.scope is Scope.BELT:
-            return edits.belt_of(electrodes, self.current)
+            return belt_of(electrodes, self.current)
         return [self.current] if self.scope is Scope.ONE else list(range(len(electrodes.names)))
 
     @property
@@ -68,7 +68,7 @@ class ElectrodeEditor(QObject):
         if not self.can_add:
             self.select(None)
         elif self.document.try_edit(
-            "Placing an Electrode", lambda study: edits.with_electrode_added(study, point_mm)
+            "Placing an Electrode", lambda study: with_electrode_added(study, point_mm)
         ):
             self.select(len(self.positions_mm) - 1)
 
@@ -84,23 +84,21 @@ class ElectrodeEditor(QObject):
             before, after = study.chart.of_points(
                 np.array([study.electrodes.positions_mm[self.current], point_mm])
             )
-            self._draft = edits.slid(study, self.selected, *(after - before))
+            self._draft = slid(study, self.selected, *(after - before))
         self.changed.emit()
 
     def drop(self) -> None:
         draft, self._draft = self._draft, None
         if draft is not None:
-            self.document.try_edit("Moving Electrodes", lambda study: edits.with_positions(study, draft))
+            self.document.try_edit("Moving Electrodes", lambda study: with_positions(study, draft))
             self.changed.emit()
 
     def nudge(self, around_mm: float, up_mm: float) -> None:
         if self.selected:
             study = self.document.study
-            self._draft = edits.slid(study, self.selected, around_mm / study.chart.girth_mm, up_mm)
+            self._draft = slid(study, self.selected, around_mm / study.chart.girth_mm, up_mm)
             self.drop()
 
     def delete(self) -> None:
         if selected := self.selected:
-            self.document.try_edit(
-                "Deleting Electrodes", lambda study: edits.without_electrodes(study, selected)
-            )
+            self.document.try_edit("Deleting Electrodes", lambda study: without_electrodes(study, selected))

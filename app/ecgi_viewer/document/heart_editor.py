@@ -6,13 +6,20 @@ import numpy as np
 from PySide6.QtCore import QObject, Signal
 from scipy.spatial.transform import Rotation
 
-from ecgi_core.anatomy.sculpting import brushed, pulled
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.notes import IN_CHEST
-from ecgi_core.model.surface import Mesh
-from ecgi_core.study.edits import anatomy as edits
-from ecgi_core.study.edits.notes import with_lateral_wall, with_pin_toggled
+from ecgi_core.anatomy import brushed, pulled
+from ecgi_core.geometry import solid_centre
+from ecgi_core.model import IN_CHEST, Floats, Mesh
+from ecgi_core.study import (
+    long_axis_mm,
+    moved,
+    outline_of,
+    with_heart_between,
+    with_heart_moved,
+    with_lateral_wall,
+    with_long_axis,
+    with_outline,
+    with_pin_toggled,
+)
 from ecgi_viewer.document.document import Document
 
 WINDOWS_HU = {
@@ -62,13 +69,13 @@ class HeartEditor(QObject):
     @property
     def outline(self) -> Mesh | None:
         study = self._document.study
-        return self._draft or (edits.outline_of(study) if study.heart else None)
+        return self._draft or (outline_of(study) if study.heart else None)
 
     @property
     def long_axis_mm(self) -> Floats | None:
         if self._draft_axis is not None or self._document.study.heart is None:
             return self._draft_axis
-        return edits.long_axis_mm(self._document.study)
+        return long_axis_mm(self._document.study)
 
     def look_at(self, point_mm: Floats) -> None:
         self.crosshair_mm = point_mm
@@ -112,7 +119,7 @@ class HeartEditor(QObject):
         else:
             long_axis, self.clicked_apex_mm = np.array([point_mm, self.clicked_apex_mm]), None
             self._document.edit_in_background(
-                "Placing the Heart", lambda study: edits.with_heart_between(study, long_axis)
+                "Placing the Heart", lambda study: with_heart_between(study, long_axis)
             )
         self.look_at(point_mm)
 
@@ -139,8 +146,8 @@ class HeartEditor(QObject):
                 if self.tool is Tool.TURN
                 else (np.eye(3), point_mm - pressed_mm)
             )
-            self._draft = Mesh(edits.moved(outline, outline.vertices_mm, *self._motion), outline.triangles)
-            self._draft_axis = edits.moved(outline, long_axis, *self._motion)
+            self._draft = Mesh(moved(outline, outline.vertices_mm, *self._motion), outline.triangles)
+            self._draft_axis = moved(outline, long_axis, *self._motion)
         self._last_mm = point_mm
         self.changed.emit()
 
@@ -155,13 +162,13 @@ class HeartEditor(QObject):
         if start is None:
             return
         if self.tool is Tool.AXIS and long_axis is not None:
-            edit("Moving the Long Axis", lambda study: edits.with_long_axis(study, long_axis))
+            edit("Moving the Long Axis", lambda study: with_long_axis(study, long_axis))
         elif draft is None or np.abs(draft.vertices_mm - start[0].vertices_mm).max() < 0.05:
             self._follow_study()
         elif self.tool in (Tool.MOVE, Tool.TURN):
-            edit("Moving the Heart", lambda study: edits.with_heart_moved(study, *motion))
+            edit("Moving the Heart", lambda study: with_heart_moved(study, *motion))
         else:
-            edit("Correcting the Heart", lambda study: edits.with_outline(study, draft))
+            edit("Correcting the Heart", lambda study: with_outline(study, draft))
 
 
 def _turn(outline: Mesh, from_mm: Floats, to_mm: Floats, across: int) -> Floats:

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from ecgi_core import EcgiError, Progress, save_study
-from ecgi_core.storage.file import SUFFIX
+from ecgi_core.storage import SUFFIX
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
 from ecgi_viewer.document.preferences import own_folder

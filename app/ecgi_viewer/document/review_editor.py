@@ -8,9 +8,8 @@ from typing import Any
 from PySide6.QtCore import QObject
 
 from ecgi_core import Study
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.notes import Bookmark, Comparison
-from ecgi_core.study.edits.notes import with_notes, with_pin_toggled, with_time_mark
+from ecgi_core.model import Bookmark, Comparison, Floats
+from ecgi_core.study import with_notes, with_pin_toggled, with_time_mark
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.catalogue import USUAL_VIEWS, VIEWS, MapView, compared_views
 from ecgi_viewer.content.review import usual_views

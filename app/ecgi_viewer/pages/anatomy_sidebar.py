@@ -7,11 +7,17 @@ import numpy as np
 from PySide6.QtWidgets import QButtonGroup, QGridLayout
 
 from ecgi_core import Study
-from ecgi_core.anatomy.sculpting import is_sculptable
-from ecgi_core.io.reading import without_flags
-from ecgi_core.model import anatomy as origins
-from ecgi_core.model.anatomy import Tape, unseen_share
-from ecgi_core.study.edits import anatomy as edits
+from ecgi_core.anatomy import is_sculptable
+from ecgi_core.io import without_flags
+from ecgi_core.model import HAND, Tape, unseen_share
+from ecgi_core.study import (
+    outline_of,
+    with_heart_moved,
+    with_heart_shape,
+    with_tape,
+    with_ventricles_only,
+    without_heart,
+)
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.findings import ORIGIN_WORDS
 from ecgi_viewer.document.document import Document
@@ -68,21 +74,21 @@ class AnatomySidebar(Sidebar):
             {"The whole heart": False, "The ventricles alone": True}, "Cut off at the valve plane, or not"
         )
         self.part.activated.connect(
-            lambda: self._edit("Mapped Part", partial(edits.with_ventricles_only, only=self.part.value()))
+            lambda: self._edit("Mapped Part", partial(with_ventricles_only, only=self.part.value()))
         )
         self.model = Choice(
             {"Heart-shaped": "heart", "Sphere of 4.6 cm": "sphere"},
             "What stands for a heart that was not imaged",
         )
         self.model.activated.connect(
-            lambda: self._edit("Heart Model", partial(edits.with_heart_shape, shape=self.model.value()))
+            lambda: self._edit("Heart Model", partial(with_heart_shape, shape=self.model.value()))
         )
         self.smaller, self.larger = (
             button(label, partial(self._resize, factor))
             for label, factor in (("Smaller", 1 / _RESIZE_FACTOR), ("Larger", _RESIZE_FACTOR))
         )
         self.locate = button(
-            "Locate from the signals", lambda: self._edit("Locating the Heart", edits.without_heart)
+            "Locate from the signals", lambda: self._edit("Locating the Heart", without_heart)
         )
         self._options = form({"Reach": self.reach, "Map": self.part, "Model": self.model})
         self._choose_tool(Tool.LOOK)
@@ -120,16 +126,14 @@ class AnatomySidebar(Sidebar):
         self._editor.changed.emit()
 
     def _resize(self, factor: float) -> None:
-        self._edit(
-            "Sizing the Heart", lambda study: edits.with_heart_moved(study, factor * np.eye(3), np.zeros(3))
-        )
+        self._edit("Sizing the Heart", lambda study: with_heart_moved(study, factor * np.eye(3), np.zeros(3)))
 
     def _make_torso(self) -> None:
         width, depth, height, around = (measure.value() for measure in self.measures.values())
         shape = self.torso_shape.value()
         self._edit(
             "Tape Measure",
-            lambda study: edits.with_tape(study, Tape(width, depth, height, around or None, shape)),
+            lambda study: with_tape(study, Tape(width, depth, height, around or None, shape)),
         )
 
     def _show_study(self) -> None:
@@ -158,7 +162,7 @@ class AnatomySidebar(Sidebar):
         )
         self._window_row.setVisible(study.scan is not None and study.scan.modality == "CT")
         self._heart.setVisible(study.torso is not None)
-        can_sculpt = study.heart is not None and _is_sculptable(edits.outline_of(study))
+        can_sculpt = study.heart is not None and _is_sculptable(outline_of(study))
         for tool in _SCULPTING:
             self.tools[tool].setEnabled(can_sculpt)
         if study.heart and not self.tools[self._editor.tool].isEnabled():
@@ -167,7 +171,7 @@ class AnatomySidebar(Sidebar):
         self._options.setRowVisible(self.model, anatomy.heart_is_estimated and anatomy.whole_heart is None)
         self.part.show_value(anatomy.ventricles_only)
         self.model.show_value(anatomy.heart_shape)
-        self.locate.setVisible(anatomy.heart_from == origins.HAND and not study.missing_roles)
+        self.locate.setVisible(anatomy.heart_from == HAND and not study.missing_roles)
         if anatomy.tape != self._shown_tape:
             self._shown_tape, tape = anatomy.tape, anatomy.tape or Tape(330, 220, 440)
             for measure, value in zip(

@@ -8,13 +8,9 @@ from PySide6.QtGui import QPainter, QShowEvent
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from ecgi_core import Study
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.rays import first_hit
-from ecgi_core.model.arrays import Floats
-from ecgi_core.study.edits.electrodes import next_name
-from ecgi_core.study.live import LiveMap
-from ecgi_core.study.methods import obstacle_to
-from ecgi_core.study.study import DEFAULT_METHOD
+from ecgi_core.geometry import first_hit, nearest_on
+from ecgi_core.model import Floats
+from ecgi_core.study import DEFAULT_METHOD, LiveMap, next_name, obstacle_to
 from ecgi_viewer.actions import NUDGES_MM, Actions
 from ecgi_viewer.content.anatomy import ELECTRODE_COLOURS, electrode_states, electrodes_panel
 from ecgi_viewer.content.heart_views import live_panel

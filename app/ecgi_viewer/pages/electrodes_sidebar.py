@@ -8,11 +8,10 @@ import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
 from ecgi_core import InputError, Study
-from ecgi_core.anatomy.layouts import layout_of
-from ecgi_core.io.reading import without_flags
-from ecgi_core.io.shapes.layout_files import built_in_layouts, layout_named, write_electrodes, write_layout
-from ecgi_core.model.layout import Layout, belts
-from ecgi_core.study.edits.electrodes import with_layout
+from ecgi_core.anatomy import layout_of
+from ecgi_core.io import built_in_layouts, layout_named, without_flags, write_electrodes, write_layout
+from ecgi_core.model import Layout, belts
+from ecgi_core.study import with_layout
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor, Scope

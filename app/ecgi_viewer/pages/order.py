@@ -1,7 +1,7 @@
 """Which pages of a study are done with, and on which it opens."""
 
 from ecgi_core import Study
-from ecgi_core.signals.vector import lead_system
+from ecgi_core.signals import lead_system
 
 
 def pages_done(study: Study) -> dict[str, bool]:

@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QPixmap, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QPlainTextEdit, QScrollArea, QWidget
 
 from ecgi_core import EcgiError, Progress
-from ecgi_core.model.patient import Patient
+from ecgi_core.model import Patient
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.export_options import DPI_RANGE, PAPERS_MM
 from ecgi_viewer.document.display import Display

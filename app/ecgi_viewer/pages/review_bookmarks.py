@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QLineEdit, QListWidget, QListWidgetItem, QWidget
 
-from ecgi_core.model.notes import Bookmark
+from ecgi_core.model import Bookmark
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.review_editor import ReviewEditor

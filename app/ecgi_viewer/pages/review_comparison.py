@@ -3,10 +3,9 @@
 from pathlib import Path
 
 from ecgi_core import open_study
-from ecgi_core.model.notes import Comparison
-from ecgi_core.storage.file import SUFFIX
-from ecgi_core.study.edits.notes import comparison_with, known_truth
-from ecgi_core.study.methods import METHODS, shown_method
+from ecgi_core.model import Comparison
+from ecgi_core.storage import SUFFIX
+from ecgi_core.study import METHODS, comparison_with, known_truth, shown_method
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.review_editor import ReviewEditor

@@ -4,8 +4,8 @@ import re
 
 from PySide6.QtWidgets import QLayout
 
-from ecgi_core.io.reading import without_flags
-from ecgi_core.study.methods import METHODS, shown_method
+from ecgi_core.io import without_flags
+from ecgi_core.study import METHODS, shown_method
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.colouring import Range
 from ecgi_viewer.content.findings import ROLE_TITLES, Findings, beat_findings, study_notes

@@ -9,12 +9,16 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QCheckBox, QSlider, QWidget
 
 from ecgi_core import Study
-from ecgi_core.model.results import SurfaceResult
-from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, TikhonovSettings
-from ecgi_core.model.signals import Span
-from ecgi_core.study.edits.notes import with_notes
-from ecgi_core.study.methods import METHODS, settings_of, shown_method, with_settings
-from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD
+from ecgi_core.model import RULES, WEIGHT_RANGE, PotentialSettings, Span, SurfaceResult, TikhonovSettings
+from ecgi_core.study import (
+    ACTIVATION,
+    DEFAULT_METHOD,
+    METHODS,
+    settings_of,
+    shown_method,
+    with_notes,
+    with_settings,
+)
 from ecgi_viewer.content.pictures import Sheet
 from ecgi_viewer.content.solver_chart import solver_panel
 from ecgi_viewer.document.display import Display

@@ -5,10 +5,9 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
 
-from ecgi_core.model.signals import Waves
-from ecgi_core.signals.marks import with_wave_toggled
-from ecgi_core.signals.vector import vector_leads
-from ecgi_core.study.edits.beat import with_preparation, with_waves
+from ecgi_core.model import Waves
+from ecgi_core.signals import vector_leads, with_wave_toggled
+from ecgi_core.study import with_preparation, with_waves
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.findings import averaging_words, interval_words
 from ecgi_viewer.content.recording import RecordingSummary

@@ -4,8 +4,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox
 
-from ecgi_core.io.reading import without_flags
-from ecgi_core.study.edits.beat import with_lead, with_preparation
+from ecgi_core.io import without_flags
+from ecgi_core.study import with_lead, with_preparation
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.widgets.basics import column, holding, text_label

@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.glyphs import INK
 from ecgi_viewer.content.pictures import FlatMap
 from ecgi_viewer.content.scales import NOT_MEASURED

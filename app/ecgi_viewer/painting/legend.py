@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.pictures import HATCHED, Legend
 from ecgi_viewer.content.scales import ColourScale, signed

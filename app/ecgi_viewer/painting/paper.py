@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.painting.pens import hairline, pen, polygon
 from ecgi_viewer.painting.theme import Theme
 from ecgi_viewer.painting.traces import TimeAxis

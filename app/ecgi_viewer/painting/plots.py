@@ -7,7 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.pictures import WAVE_COLOURS, Plot
 from ecgi_viewer.content.scales import round_step
 from ecgi_viewer.painting.paper import paint_trace

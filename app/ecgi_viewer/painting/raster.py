@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter
 
-from ecgi_core.model.arrays import Floats, Indices, unit_vectors
+from ecgi_core.model import Floats, Indices, unit_vectors
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.pictures import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Scene, Solid
 from ecgi_viewer.content.scales import rgb

@@ -7,8 +7,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPen
 
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.signals import Beat, Span, Waves
+from ecgi_core.model import Beat, Floats, Mask, Span, Waves
 from ecgi_viewer.content.clock import beat_peak
 from ecgi_viewer.content.pictures import WAVE_COLOURS
 from ecgi_viewer.content.scales import round_step, signed

@@ -10,7 +10,7 @@ import numpy as np
 from PIL import Image
 
 from ecgi_core import InputError, Progress
-from ecgi_core.model.signals import Span
+from ecgi_core.model import Span
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.report.pictures import views_figure
 from ecgi_viewer.report.writers import picture_of

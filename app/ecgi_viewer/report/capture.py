@@ -11,7 +11,7 @@ from pydicom.dataelem import DataElement
 from pydicom.uid import SecondaryCaptureImageStorage, generate_uid
 
 from ecgi_core import InputError, Study, __version__
-from ecgi_core.model.scan import ARCHIVE_KEYWORDS
+from ecgi_core.model import ARCHIVE_KEYWORDS
 
 _SERIES_NUMBER = 9901
 _LONGEST_NAME = 64

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 from ecgi_core import simulate_study
-from ecgi_core.intake.examples import FIRST_EXAMPLE
+from ecgi_core.intake import FIRST_EXAMPLE
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.report.export import export, start_without_window

@@ -6,9 +6,8 @@ from pathlib import Path
 from PySide6.QtGui import QGuiApplication
 
 from ecgi_core import InputError, Progress
-from ecgi_core.io.atomic import replacing
-from ecgi_core.model.progress import SILENT
-from ecgi_core.model.signals import Span
+from ecgi_core.io import replacing
+from ecgi_core.model import SILENT, Span
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.report.animation import frames_of, gif_of, video_of

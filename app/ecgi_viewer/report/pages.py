@@ -8,9 +8,9 @@ from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
 from ecgi_core import InputError, Progress
-from ecgi_core.io.reading import without_flags
-from ecgi_core.model.progress import SILENT
-from ecgi_core.study.methods import METHODS
+from ecgi_core.io import without_flags
+from ecgi_core.model import SILENT
+from ecgi_core.study import METHODS
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.export_options import PAPERS_MM, ExportOptions
 from ecgi_viewer.content.findings import RESEARCH_USE, beat_findings, interval_words

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 
 from ecgi_core import Study, __version__
-from ecgi_core.io.reading import without_flags
-from ecgi_core.model.activation import ActivationResult
-from ecgi_core.model.anatomy import unseen_share
-from ecgi_core.model.results import POORLY_SEEN_MM, SurfaceResult
-from ecgi_core.model.settings import RULES, PotentialSettings, TikhonovSettings
-from ecgi_core.study.methods import METHODS, settings_of, tolerances_of
+from ecgi_core.io import without_flags
+from ecgi_core.model import (
+    POORLY_SEEN_MM,
+    RULES,
+    ActivationResult,
+    PotentialSettings,
+    SurfaceResult,
+    TikhonovSettings,
+    unseen_share,
+)
+from ecgi_core.study import METHODS, settings_of, tolerances_of
 from ecgi_viewer.content.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
 from ecgi_viewer.content.review import Review
 

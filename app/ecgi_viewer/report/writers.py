@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QImage, QPageSize, QPaintDevice, QPainter, QPd
 from PySide6.QtSvg import QSvgGenerator
 
 from ecgi_core import Progress, __version__
-from ecgi_core.model.progress import SILENT
+from ecgi_core.model import SILENT
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.report.blocks import UNITS_PER_INCH, Figure, paper_font
 

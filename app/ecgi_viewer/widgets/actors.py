@@ -5,8 +5,8 @@ import pyvista
 from vtkmodules.vtkCommonCore import vtkLookupTable
 from vtkmodules.vtkRenderingCore import vtkActor, vtkPolyDataMapper
 
+from ecgi_core.model import Mesh
 from ecgi_core.model.polydata import as_polydata, segments_as_polydata, vtk_array
-from ecgi_core.model.surface import Mesh
 from ecgi_viewer.content.pictures import AMBIENT, DIFFUSE, GLASS_FACE, GLASS_RIM, Lines, Painted, Shape, Solid
 from ecgi_viewer.content.scales import NOT_MEASURED, ColourScale, rgb
 

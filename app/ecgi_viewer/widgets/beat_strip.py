@@ -4,7 +4,7 @@ from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ecgi_core.model.signals import Beat, Span
+from ecgi_core.model import Beat, Span
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.painting.traces import TimeAxis, paint_beat, paint_cursor, whole_span

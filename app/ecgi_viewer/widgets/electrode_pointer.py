@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QPointF
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
 
 _REACH_PIXELS = 9.0

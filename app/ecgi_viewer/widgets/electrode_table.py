@@ -16,8 +16,8 @@ from PySide6.QtWidgets import (
 )
 
 from ecgi_core import InputError, Study
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.study.edits import electrodes as edits
+from ecgi_core.geometry import nearest_on
+from ecgi_core.study import with_channel, with_electrode_switched, with_name, with_positions
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor
 
 Index = QModelIndex | QPersistentModelIndex
@@ -82,14 +82,14 @@ class _Model(QAbstractTableModel):
         changes: dict[int, tuple[str, Callable[[Study], Study]]] = {
             ON: (
                 "Switching an Electrode",
-                lambda study: edits.with_electrode_switched(
+                lambda study: with_electrode_switched(
                     study, row, on=Qt.CheckState(value) == Qt.CheckState.Checked
                 ),
             ),
-            NAME: ("Renaming an Electrode", lambda study: edits.with_name(study, row, value)),
+            NAME: ("Renaming an Electrode", lambda study: with_name(study, row, value)),
             CHANNEL: (
                 "Assigning a Channel",
-                lambda study: edits.with_channel(study, row, "" if value == _NO_CHANNEL else value),
+                lambda study: with_channel(study, row, "" if value == _NO_CHANNEL else value),
             ),
         }
         moving = ("Moving Electrodes", lambda study: self._with_coordinate(study, row, column - X, value))
@@ -107,7 +107,7 @@ class _Model(QAbstractTableModel):
         for _ in range(_SETTLING_STEPS):
             positions[row, axis] = wanted_mm
             positions[row] = nearest_on(study.chart.torso, positions[[row]]).positions_mm[0]
-        return edits.with_positions(study, positions)
+        return with_positions(study, positions)
 
 
 class _ChannelChooser(QStyledItemDelegate):

@@ -4,7 +4,7 @@ import numpy as np
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QWheelEvent
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.fields import number, value_words
 from ecgi_viewer.content.pictures import FlatMap, Plot, Sheet
 from ecgi_viewer.painting.flat_map import MapFrame

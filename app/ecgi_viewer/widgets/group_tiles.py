@@ -7,7 +7,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QSizePolicy, QWidget
 
-from ecgi_core.model.errors import counted
+from ecgi_core.model import counted
 from ecgi_viewer.content.recording import GroupSummary, RecordingSummary, group_colour
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.painting.pens import LEFT, RIGHT, colour, hairline, pen, polygon, set_font, write

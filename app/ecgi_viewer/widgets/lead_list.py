@@ -3,7 +3,7 @@
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QAbstractItemView, QTreeWidget, QTreeWidgetItem
 
-from ecgi_core.model.signals import Beat
+from ecgi_core.model import Beat
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.painting.pens import colour
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from ecgi_core.model.signals import Span
+from ecgi_core.model import Span
 from ecgi_viewer.content.recording import GROUP_COLOURS, group_colour
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.painting.pens import RIGHT, colour, pen, set_font, write

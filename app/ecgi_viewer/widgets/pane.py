@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QPushButton, QSizePolicy, QStackedWidget, QWidget
 
-from ecgi_core.model.arrays import Floats
+from ecgi_core.model import Floats
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.pictures import Legend, Notice, Panel, Scene
 from ecgi_viewer.document.display import Display

@@ -9,9 +9,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span
-from ecgi_core.signals.vector import vector_leads
+from ecgi_core.model import Floats, Span
+from ecgi_core.signals import vector_leads
 from ecgi_viewer.content.recording import RecordingSummary, group_colour
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.painting.paper import Paper, paint_calibration, paint_grid, paint_trace, thinned

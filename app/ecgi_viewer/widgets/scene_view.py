@@ -10,9 +10,8 @@ from PySide6.QtGui import QMouseEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
-from ecgi_core.geometry.locate import nearest_on
-from ecgi_core.geometry.rays import first_hit
-from ecgi_core.model.arrays import Floats
+from ecgi_core.geometry import first_hit, nearest_on
+from ecgi_core.model import Floats
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.fields import value_words
 from ecgi_viewer.content.pictures import Lines, Painted, Scene

@@ -5,11 +5,8 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ecgi_core.geometry.sections import section
-from ecgi_core.geometry.shapes import solid_centre
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.surface import Mesh
+from ecgi_core.geometry import section, solid_centre
+from ecgi_core.model import Floats, Mesh, Scan, unit_vectors
 from ecgi_viewer.content.anatomy import (
     ATRIA_COLOUR,
     AXIS_COLOUR,

@@ -5,8 +5,8 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from ecgi_core.anatomy.unrolled import SEAM, Chart
-from ecgi_core.model.arrays import Floats
+from ecgi_core.anatomy import SEAM, Chart
+from ecgi_core.model import Floats
 from ecgi_viewer.content.anatomy import ELECTRODE_COLOURS, HEART_COLOUR, MARKER_COLOUR, electrode_states
 from ecgi_viewer.content.flattenings import MERIDIANS
 from ecgi_viewer.document.display import Display

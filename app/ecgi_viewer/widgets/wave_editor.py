@@ -3,8 +3,8 @@
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPainter
 
-from ecgi_core.model.signals import Waves
-from ecgi_core.signals.marks import marks_of, with_mark_at
+from ecgi_core.model import Waves
+from ecgi_core.signals import marks_of, with_mark_at
 from ecgi_viewer.content.pictures import WAVE_COLOURS
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display

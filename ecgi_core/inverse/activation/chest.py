@@ -4,18 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.forward.muscle import MuscleConductor
-from ecgi_core.geometry.locate import nearest_on, spread_out
-from ecgi_core.geometry.shapes import subdivided
+from ecgi_core.anatomy import Muscle
+from ecgi_core.forward import MuscleConductor
+from ecgi_core.geometry import nearest_on, spread_out, subdivided
 from ecgi_core.inverse.activation.explanations import EXPLANATIONS
 from ecgi_core.inverse.activation.refine import Delays
 from ecgi_core.inverse.activation.search import Shapes
 from ecgi_core.inverse.activation.sources import Sources
-from ecgi_core.model.arrays import Floats, digest_of
-from ecgi_core.model.memo import Memo
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.surface import Surface
+from ecgi_core.model import SILENT, Floats, Memo, Progress, Surface, digest_of
 
 _FEWEST_TORSO_VERTICES = 700
 _SKIN_SAMPLES, _SKIN_PATTERNS = 200, 32

@@ -10,9 +10,7 @@ from ecgi_core.inverse.activation.refine import Fits, Refinement
 from ecgi_core.inverse.activation.search import Search
 from ecgi_core.inverse.activation.sources import ANY_FOCUS
 from ecgi_core.inverse.activation.target import Target
-from ecgi_core.model.activation import FOCUS
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import NARROW_QRS_MS, Waves
+from ecgi_core.model import FOCUS, NARROW_QRS_MS, SILENT, Progress, Waves
 
 _WITHIN_REACH = 20.0
 """An explanation that starts this far behind the best, price included, is not followed up."""

@@ -14,8 +14,7 @@ from ecgi_core.inverse.activation.sources import (
     Recipes,
     Sources,
 )
-from ecgi_core.model.activation import FOCUS, FUSION, LEFT_BLOCK, NORMAL, RIGHT_BLOCK, TWO_FOCI
-from ecgi_core.model.signals import NARROW_QRS_MS, Waves
+from ecgi_core.model import FOCUS, FUSION, LEFT_BLOCK, NARROW_QRS_MS, NORMAL, RIGHT_BLOCK, TWO_FOCI, Waves
 
 _SLOTS = EXIT_SLOTS[-1] + 1
 _LEFT_BUNDLE = dict.fromkeys(EXIT_SLOTS[:3], (0.0, 25.0))

@@ -11,20 +11,26 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import ndtr
 
-from ecgi_core.anatomy.cavities import Muscle
+from ecgi_core.anatomy import Muscle
 from ecgi_core.inverse.activation.chest import Chest, chest_of
 from ecgi_core.inverse.activation.choice import Verdict, explain
 from ecgi_core.inverse.activation.origin import at_likeliest_place, odds_of, origin_of
 from ecgi_core.inverse.activation.target import Target, levelled_mv, target_of
 from ecgi_core.inverse.problem import Problem, Tolerances
-from ecgi_core.model.activation import EXPLANATION_WORDS, UNEXPLAINED, ActivationResult, Origin
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import explained_share
-from ecgi_core.model.settings import Settings
-from ecgi_core.model.signals import Span
-from ecgi_core.model.ventricles import CHAMBERS
+from ecgi_core.model import (
+    CHAMBERS,
+    EXPLANATION_WORDS,
+    SILENT,
+    UNEXPLAINED,
+    ActivationResult,
+    Floats,
+    InputError,
+    Origin,
+    Progress,
+    Settings,
+    Span,
+    explained_share,
+)
 
 _UPSTROKE_MS = 3.0
 _LEAST_QRS_SHARE = 0.5

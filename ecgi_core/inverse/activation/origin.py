@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.geometry.locate import nearest_on, squared_distances
+from ecgi_core.anatomy import Muscle
+from ecgi_core.geometry import nearest_on, squared_distances
 from ecgi_core.inverse.activation.paths import BARE_BASE
-from ecgi_core.maps.sites import site_name
-from ecgi_core.model.activation import Origin
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.surface import Mesh
-from ecgi_core.model.ventricles import CHAMBERS
+from ecgi_core.maps import site_name
+from ecgi_core.model import CHAMBERS, Floats, Indices, Mesh, Origin
 
 LEVEL = 0.95
 _TEMPERATURE = 1.0

@@ -11,10 +11,9 @@ from scipy.ndimage import binary_dilation
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
-from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.geometry.voxels import inside_along
-from ecgi_core.model.arrays import Floats, Indices, row_dots, unit_vectors
-from ecgi_core.model.ventricles import LEFT, OUTER
+from ecgi_core.anatomy import Muscle
+from ecgi_core.geometry import inside_along
+from ecgi_core.model import LEFT, OUTER, Floats, Indices, row_dots, unit_vectors
 
 _REACH_SPACINGS = 2.3
 """Of a step along a wall, in the nodes' spacing. Shorter steps zigzag, and make round fronts polygons."""

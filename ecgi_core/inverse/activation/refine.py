@@ -11,7 +11,7 @@ from scipy.linalg import block_diag, cho_factor, cho_solve
 from scipy.ndimage import gaussian_filter1d
 from scipy.spatial import KDTree
 
-from ecgi_core.geometry.locate import spread_out, squared_distances
+from ecgi_core.geometry import spread_out, squared_distances
 from ecgi_core.inverse.activation.search import (
     INDEPENDENT_VALUES,
     Matches,
@@ -22,8 +22,7 @@ from ecgi_core.inverse.activation.search import (
 )
 from ecgi_core.inverse.activation.sources import FOCUS_COUNT, LININGS, Recipes, Sources
 from ecgi_core.inverse.activation.target import Target, at_times
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.ventricles import Ventricles
+from ecgi_core.model import Floats, Indices, Ventricles
 
 _FRAMES, _STEPS = 40, 2
 _KNOTS, _KNOTS_A_NODE, _WALLS_APART_MM = 48, 4, 40.0

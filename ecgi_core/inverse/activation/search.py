@@ -8,7 +8,7 @@ from scipy import sparse
 from ecgi_core.inverse.activation.explanations import Explanation
 from ecgi_core.inverse.activation.sources import ANY_FOCUS, FOCUS_COUNT, Recipes, Sources
 from ecgi_core.inverse.activation.target import Target, at_times
-from ecgi_core.model.arrays import Floats, Indices
+from ecgi_core.model import Floats, Indices
 
 _SHARES, _FRAMES = 28, 32
 """A wave is sampled so often in the course of its duration, and a little beyond."""

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ecgi_core.anatomy.cavities import Muscle
-from ecgi_core.geometry.locate import spread_out
+from ecgi_core.anatomy import Muscle
+from ecgi_core.geometry import spread_out
 from ecgi_core.inverse.activation.paths import Paths, Speeds
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.ventricles import LEFT, RIGHT, Ventricles
+from ecgi_core.model import LEFT, RIGHT, SILENT, Floats, Indices, Progress, Ventricles
 
 FOCUS_COUNT = 500
 """Some 11 mm apart on each wall. An origin is a weighted mean of them, and so is finer."""

@@ -6,8 +6,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from ecgi_core.inverse.problem import Problem, level_before_qrs
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.signals import Span
+from ecgi_core.model import Floats, Span
 
 # An ectopic beat's first 20 ms are nearly flat, and its last muscle nearly silent, so neither end is taken
 # as marked. These are the offsets that are tried.

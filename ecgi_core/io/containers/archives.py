@@ -7,7 +7,7 @@ import zlib
 from pathlib import Path
 from typing import IO
 
-from ecgi_core.model.limits import BYTES, Limit
+from ecgi_core.model import BYTES, Limit
 
 DAMAGE = (
     zipfile.BadZipFile,

@@ -9,9 +9,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from ecgi_core.io.containers.archives import DAMAGE, check_inflated_size, open_archive
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import MEMBER_BYTES, LimitError
-from ecgi_core.model.patient import Patient
+from ecgi_core.model import MEMBER_BYTES, InputError, LimitError, Patient
 
 _HEAD_BYTES = 1024
 _DEFLATED = b"1.2.840.10008.1.2.1.99"

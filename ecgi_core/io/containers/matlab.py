@@ -9,8 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.containers.matlab_elements import checked_matlab
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import BYTES, SAMPLES, LimitError
+from ecgi_core.model import BYTES, SAMPLES, InputError, LimitError
 
 Variables = dict[str, Any]
 _HDF5_MARK = b"\x89HDF\r\n\x1a\n"

@@ -8,7 +8,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 
-from ecgi_core.model.limits import BYTES, SAMPLES
+from ecgi_core.model import BYTES, SAMPLES
 
 _HEADER_BYTES = 128
 _INT8, _UINT8, _MATRIX, _COMPRESSED = 1, 2, 14, 15

@@ -12,8 +12,7 @@ from numpy.typing import NDArray
 
 from ecgi_core.io.containers.archives import DAMAGE, open_archive
 from ecgi_core.io.containers.matlab import Variables
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import SAMPLES, Limit
+from ecgi_core.model import SAMPLES, InputError, Limit
 
 
 def _read_array(file: IO[bytes], size: int, limit: Limit) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from ecgi_core.io.containers.text import read_lines
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import InputError
 
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SNIFFED_LINES = 200

@@ -4,7 +4,7 @@ import codecs
 from pathlib import Path
 
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import InputError
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -9,11 +9,7 @@ import numpy as np
 
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millivolts_per
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, counted, listed
-from ecgi_core.model.limits import check_signals
-from ecgi_core.model.names import name_key
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import Floats, InputError, Recording, check_signals, counted, listed, name_key
 
 PLAUSIBLE_RATE_HZ = (50.0, 50_000.0)
 PLAUSIBLE_SWING_MV = (0.05, 50.0)

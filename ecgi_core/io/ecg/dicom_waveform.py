@@ -10,9 +10,7 @@ import numpy as np
 from ecgi_core.io.containers.dicom_files import DicomFiles, parsing, patient_of
 from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
 from ecgi_core.io.reading import ReadOptions, Remarks
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.limits import check_signals
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import InputError, Recording, check_signals, listed
 
 
 def read_dicom_waveform(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:

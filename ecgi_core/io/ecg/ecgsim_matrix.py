@@ -9,10 +9,7 @@ from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
 from ecgi_core.io.ecg.matrices import ROWS, leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.shapes.raw_geometry import numbered
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import SAMPLES
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import SAMPLES, Floats, InputError, Recording
 
 _RATE_HZ = 1000.0
 _TWELVE_LEADS = ("I", "II", "III", "V1", "V2", "V3", "V4", "V5", "V6", "aVR", "aVL", "aVF")

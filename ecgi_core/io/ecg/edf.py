@@ -9,10 +9,7 @@ import numpy as np
 
 from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
 from ecgi_core.io.reading import ReadOptions, Remarks
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import CHANNELS, SAMPLES
-from ecgi_core.model.patient import Patient
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import CHANNELS, SAMPLES, InputError, Patient, Recording
 
 _FIXED_HEADER_BYTES = 256
 _BYTES_BEFORE_SAMPLE_COUNTS = 216

@@ -3,9 +3,7 @@
 import numpy as np
 
 from ecgi_core.io.reading import ORIENTATIONS, ReadOptions, Remarks
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import CHANNELS
+from ecgi_core.model import CHANNELS, Floats, InputError
 
 ROWS, COLUMNS = ORIENTATIONS
 _DECISIVE = 4.0

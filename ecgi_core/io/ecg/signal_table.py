@@ -19,10 +19,7 @@ from ecgi_core.io.ecg.matrices import leads_by_samples
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.shapes.raw_geometry import numbered
 from ecgi_core.io.units import milliseconds_per, millivolts_per, split_unit
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.limits import SAMPLES
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import SAMPLES, Floats, InputError, Recording, listed
 
 _SNIFFED_ROWS = 200
 _TIME = re.compile(r"t|.*\btime\b.*|timestamp|zeit|temps|tiempo|tempo|время|sec(ond)?s?|m?s", re.IGNORECASE)

@@ -10,8 +10,7 @@ from pathlib import Path
 
 from ecgi_core.io.containers.text import read_lines
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import CHANNELS, check_signals
+from ecgi_core.model import CHANNELS, InputError, check_signals
 
 _FORMAT = re.compile(r"(\d+)(?:x([1-9]\d*))?(?::(\d+))?(?:\+(\d+))?")
 _GAIN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\(([-+]?\d+)\))?(?:/(.*))?")

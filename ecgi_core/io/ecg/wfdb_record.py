@@ -14,10 +14,7 @@ from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
 from ecgi_core.io.ecg.wfdb_header import Header, SignalLine, read_header
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millivolts_per
-from ecgi_core.model.arrays import Indices
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.limits import check_signals
-from ecgi_core.model.signals import Recording
+from ecgi_core.model import Indices, InputError, Recording, check_signals, listed
 
 _STORED_BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 310: 32 / 3, 311: 32 / 3}
 # The lowest value of each format marks a missing sample. Format 8 holds differences and has no such mark.

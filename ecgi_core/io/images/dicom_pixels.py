@@ -10,10 +10,7 @@ from numpy.typing import NDArray
 from ecgi_core.io.containers.dicom_files import DicomFiles, parsing
 from ecgi_core.io.images.dicom_series import Frame
 from ecgi_core.io.images.jpeg_headers import check_header
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import PIXELS
-from ecgi_core.model.scan import OUTSIDE
+from ecgi_core.model import OUTSIDE, PIXELS, Floats, InputError
 
 _LOWEST_REAL_HU, _DARKEST_AIR_HU = -1200, -1024
 _JPEG_EXTENDED = "1.2.840.10008.1.2.4.51"

@@ -9,12 +9,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.containers.dicom_files import DicomFiles, parsing, patient_of
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import counted
-from ecgi_core.model.limits import SLICES, VOXELS
-from ecgi_core.model.patient import Patient
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.scan import ARCHIVE_KEYWORDS
+from ecgi_core.model import ARCHIVE_KEYWORDS, SILENT, SLICES, VOXELS, Floats, Patient, Progress, counted
 
 _SECONDARY_CAPTURE = "1.2.840.10008.5.1.4.1.1.7"
 _PHASE_TAGS = (

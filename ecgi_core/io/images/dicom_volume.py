@@ -9,11 +9,18 @@ from ecgi_core.io.containers.dicom_files import DicomFiles
 from ecgi_core.io.images.dicom_pixels import Decoder
 from ecgi_core.io.images.dicom_series import Geometry, Series
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, counted
-from ecgi_core.model.limits import SLICES, VOXELS, check_extent
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.scan import OUTSIDE, Scan
+from ecgi_core.model import (
+    OUTSIDE,
+    SILENT,
+    SLICES,
+    VOXELS,
+    Floats,
+    InputError,
+    Progress,
+    Scan,
+    check_extent,
+    counted,
+)
 
 METAL_HU = 1900
 _FINEST_MM = 1.3

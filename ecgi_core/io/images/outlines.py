@@ -12,10 +12,7 @@ import numpy as np
 
 from ecgi_core.io.containers.dicom_files import dicom_files, parsing
 from ecgi_core.io.reading import ReadOptions, Remarks
-from ecgi_core.model.arrays import Floats, Mask
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.limits import VOXELS, LimitError, check_extent
-from ecgi_core.model.scan import Volume
+from ecgi_core.model import VOXELS, Floats, InputError, LimitError, Mask, Volume, check_extent, listed
 
 _NAMES = {
     "heart": r"heart|herz|co?eur|cor|cuore|corazon|pericard\w*",

@@ -16,7 +16,7 @@ from ecgi_core.io.containers.table import (
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.shapes.raw_geometry import RawGeometry
 from ecgi_core.io.units import millimetres_per, split_unit
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import InputError
 
 _NAME_HEADINGS = ("name", "label", "electrode", "channel", "lead", "id", "number", "no", "nr", "index", "#")
 _HEADER_WITHIN_ROWS = 50

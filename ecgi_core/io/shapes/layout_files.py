@@ -13,10 +13,7 @@ from ecgi_core.io.atomic import replacing
 from ecgi_core.io.containers.table import as_text
 from ecgi_core.io.containers.text import decode
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.layout import Layout, belts
-from ecgi_core.model.limits import CHANNELS
+from ecgi_core.model import CHANNELS, Electrodes, InputError, Layout, belts
 
 _BUILT_IN = files("ecgi_resources") / "layouts"
 

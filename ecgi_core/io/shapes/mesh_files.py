@@ -15,9 +15,7 @@ from ecgi_core.io.reading import Remarks
 from ecgi_core.io.shapes.ply import parse_ply
 from ecgi_core.io.shapes.raw_geometry import RawGeometry
 from ecgi_core.io.shapes.vtk_files import CUT_SHORT, check_legacy, check_xml, read_with_vtk
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import FACES
-from ecgi_core.model.surface import Mesh
+from ecgi_core.model import FACES, InputError, Mesh
 
 _HEAD_BYTES = 8192
 

@@ -8,9 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgi_core.io.shapes.raw_geometry import fanned
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import FACES, VERTICES
+from ecgi_core.model import FACES, VERTICES, Floats, Indices, InputError
 
 _TYPES = {"char": "i1", "short": "i2", "int": "i4", "uchar": "u1", "ushort": "u2", "uint": "u4"}
 _TYPES |= {"float": "f4", "double": "f8", "float32": "f4", "float64": "f8"}

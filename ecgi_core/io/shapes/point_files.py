@@ -8,8 +8,7 @@ from ecgi_core.io.containers.table import Row, decimal_mark, number_at, split_ce
 from ecgi_core.io.containers.text import read_lines
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.shapes.raw_geometry import RawGeometry, from_zero
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import Floats, InputError
 
 _ECGSIM_AXES = "ALS"
 _LONGEST_IN_METRES = 3.0

@@ -7,8 +7,7 @@ import numpy as np
 from ecgi_core.io.axis_codes import axes_matrix, upright_axes
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millimetres_per
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.errors import InputError
+from ecgi_core.model import Floats, Indices, InputError
 
 SHORTEST_MM = {"torso": 180.0, "electrodes": 80.0, "heart": 30.0}
 """Anything shorter is not in millimetres."""

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.shapes.raw_geometry import fanned
-from ecgi_core.model.arrays import Floats, Indices
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.limits import FACES, VERTICES
+from ecgi_core.model import FACES, VERTICES, Floats, Indices, InputError
 
 CUT_SHORT = "The file is cut short or damaged"
 _LEGACY_COUNTS = re.compile(

@@ -4,22 +4,40 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.anatomy.axes import axes_toward, estimate_axes
-from ecgi_core.anatomy.generated import HEART_AXES, generated_heart
-from ecgi_core.anatomy.sculpting import evened, heart_between, kept_inside, long_axis_of, ventricles_of
-from ecgi_core.anatomy.tape import tape_torso
-from ecgi_core.geometry.locate import contains, distances_to
-from ecgi_core.geometry.shapes import convex_hull, solid_centre, sphere
-from ecgi_core.inverse.locating import locate_heart, usual_centre_mm
-from ecgi_core.model.anatomy import HAND, SCAN, SIGNALS, TAPE, USUAL, Anatomy, Tape
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.axes import HeartAxes
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Truth
-from ecgi_core.model.scan import Scan
-from ecgi_core.model.surface import Mesh, Surface
-from ecgi_core.segment.chest import segment
+from ecgi_core.anatomy import (
+    HEART_AXES,
+    axes_toward,
+    estimate_axes,
+    evened,
+    generated_heart,
+    heart_between,
+    kept_inside,
+    long_axis_of,
+    tape_torso,
+    ventricles_of,
+)
+from ecgi_core.geometry import contains, convex_hull, distances_to, solid_centre, sphere
+from ecgi_core.inverse import locate_heart, usual_centre_mm
+from ecgi_core.model import (
+    HAND,
+    SCAN,
+    SIGNALS,
+    SILENT,
+    TAPE,
+    USUAL,
+    Anatomy,
+    Floats,
+    HeartAxes,
+    InputError,
+    Mesh,
+    Progress,
+    Scan,
+    Surface,
+    Tape,
+    Truth,
+    unit_vectors,
+)
+from ecgi_core.segment import segment
 from ecgi_core.study.checking import checked
 from ecgi_core.study.leads import await_electrodes
 from ecgi_core.study.study import Study

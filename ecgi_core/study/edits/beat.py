@@ -6,13 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.names import name_key
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.signals import Preparation, Recording, Waves
-from ecgi_core.signals.beat import make_beat, raw_source
-from ecgi_core.signals.mains import MAINS_HZ
+from ecgi_core.model import (
+    SILENT,
+    Floats,
+    InputError,
+    Preparation,
+    Progress,
+    Recording,
+    Waves,
+    listed,
+    name_key,
+)
+from ecgi_core.signals import MAINS_HZ, make_beat, raw_source
 from ecgi_core.study.edits.anatomy import with_located_heart
 from ecgi_core.study.study import Study
 

@@ -5,16 +5,21 @@ from dataclasses import replace
 
 import numpy as np
 
-from ecgi_core.anatomy.checks import OFF_SKIN_LIMIT_MM
-from ecgi_core.anatomy.layouts import fitted, matched
-from ecgi_core.anatomy.registration import FEWEST_POINTS, register
-from ecgi_core.geometry.locate import distances_to, nearest_on
-from ecgi_core.model.anatomy import MESH, SIGNALS, TAPE, USUAL
-from ecgi_core.model.arrays import Floats
-from ecgi_core.model.electrodes import Electrodes
-from ecgi_core.model.errors import InputError, counted, listed
-from ecgi_core.model.layout import Layout
-from ecgi_core.model.names import name_key
+from ecgi_core.anatomy import FEWEST_POINTS, OFF_SKIN_LIMIT_MM, fitted, matched, register
+from ecgi_core.geometry import distances_to, nearest_on
+from ecgi_core.model import (
+    MESH,
+    SIGNALS,
+    TAPE,
+    USUAL,
+    Electrodes,
+    Floats,
+    InputError,
+    Layout,
+    counted,
+    listed,
+    name_key,
+)
 from ecgi_core.study.checking import checked
 from ecgi_core.study.leads import linked, with_recorded_limbs
 from ecgi_core.study.study import LAYOUT_NOTE, Source, Study

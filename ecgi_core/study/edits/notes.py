@@ -5,15 +5,27 @@ from typing import Any
 
 import numpy as np
 
-from ecgi_core.forward.interior import lie_between
-from ecgi_core.maps.timing import breakthrough_of, through_marks
-from ecgi_core.model.arrays import Floats, unit_vectors
-from ecgi_core.model.errors import InputError, listed
-from ecgi_core.model.names import name_key
-from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN, Comparison, Pin, TimeMark
-from ecgi_core.model.progress import SILENT, Progress
-from ecgi_core.model.results import Result, SurfaceResult, Truth
-from ecgi_core.model.signals import Beat
+from ecgi_core.forward import lie_between
+from ecgi_core.maps import breakthrough_of, through_marks
+from ecgi_core.model import (
+    IN_CHEST,
+    ON_HEART,
+    ON_SKIN,
+    SILENT,
+    Beat,
+    Comparison,
+    Floats,
+    InputError,
+    Pin,
+    Progress,
+    Result,
+    SurfaceResult,
+    TimeMark,
+    Truth,
+    listed,
+    name_key,
+    unit_vectors,
+)
 from ecgi_core.study.edits.beat import on_another_beat, prepared, with_preparation
 from ecgi_core.study.study import Study
 

@@ -3,17 +3,20 @@
 from pathlib import Path
 from typing import Any
 
-from ecgi_core.geometry.capping import capped
-from ecgi_core.geometry.mend import mended
+from ecgi_core.geometry import capped, mended
 from ecgi_core.intake.scans import likeliest_chest, list_series
 from ecgi_core.intake.sorting import readable_files
-from ecgi_core.io.readers import kind_of, naming, read_electrodes, read_mesh, read_outline, read_recording
-from ecgi_core.io.reading import ReadOptions
-from ecgi_core.model.errors import InputError
-from ecgi_core.model.signals import Signals
-from ecgi_core.model.surface import Surface
-from ecgi_core.model.topology import count_edge_faults
-from ecgi_core.storage.file import holds_study, open_study
+from ecgi_core.io import (
+    ReadOptions,
+    kind_of,
+    naming,
+    read_electrodes,
+    read_mesh,
+    read_outline,
+    read_recording,
+)
+from ecgi_core.model import InputError, Signals, Surface, count_edge_faults
+from ecgi_core.storage import holds_study, open_study
 
 
 def describe(path: Path, options: ReadOptions) -> dict[str, Any]:

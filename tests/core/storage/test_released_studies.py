@@ -12,7 +12,7 @@ from ecgi_core.study.methods import METHODS
 from ecgi_viewer.content.review import prepare_review
 from ecgi_viewer.content.snapshot import Snapshot
 
-VERSION_1 = Path(__file__).parents[1] / "fixtures" / "version-1.ecgi"
+VERSION_1 = Path(__file__).parents[2] / "fixtures" / "version-1.ecgi"
 
 
 def stored(path):

@@ -30,7 +30,7 @@ from ecgi_core.model import limits
 from tests.files import write_mesh
 from tests.samples import READERS, SIGNALS, write_samples
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="It sets a process's limits as Linux does.")
 
 

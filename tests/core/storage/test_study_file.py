@@ -19,7 +19,7 @@ from ecgi_core.study.leads import match_channels
 from ecgi_core.study.methods import with_settings
 from tests.files import cut_short, write_wfdb
 
-ROOT = Path(__file__).parents[2]
+ROOT = Path(__file__).parents[3]
 
 
 def assert_same(first, second):
