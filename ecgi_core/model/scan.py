@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any
 
 import numpy as np
@@ -83,3 +84,11 @@ class Scan(Volume):
     def __post_init__(self) -> None:
         super().__post_init__()
         freeze(self, "metal_mm", (None, 3))
+
+    @property
+    def scanned_at(self) -> str:
+        """The study's date as ISO 8601; empty if the images give none."""
+        try:
+            return date.fromisoformat(self.archive_tags.get("StudyDate", "")).isoformat()
+        except ValueError:
+            return ""

@@ -117,6 +117,10 @@ class Recording(Signals):
     unreferenced: bool = False
     """The amplifier used no reference electrode, so only differences between channels mean anything."""
     patient: Patient = field(default_factory=Patient)
+    recorded_at: str = ""
+    """As ISO 8601, '2024-03-09' or '2024-03-09T14:05:00', in the recorder's local time; empty if not
+    stated.
+    """
 
 
 @dataclass(frozen=True)

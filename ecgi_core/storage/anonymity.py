@@ -69,7 +69,7 @@ def anonymised(study: Study) -> Study:
     return replace(
         study,
         title=TITLE,
-        recording=study.recording and replace(study.recording, patient=Patient()),
+        recording=study.recording and replace(study.recording, patient=Patient(), recorded_at=""),
         scan=study.scan
         and replace(
             study.scan, description="", patient=Patient(), frame_uid="", study_uid="", archive_tags={}

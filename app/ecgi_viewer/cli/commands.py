@@ -10,8 +10,7 @@ from typing import Any
 
 import ecgi_core
 from ecgi_core import InputError, Progress, Study
-from ecgi_core.intake import descriptions as describe
-from ecgi_core.intake import segment_to_files
+from ecgi_core.intake import describe, segment_to_files
 from ecgi_core.io import ReadOptions, read_recording
 from ecgi_core.model import counted, listed
 from ecgi_core.signals import list_beats
