@@ -1,6 +1,6 @@
 """Scores on the simulated human chests, whose sites and activation are known."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
@@ -54,7 +54,7 @@ def shuffled(study: Study, seed: int) -> Study:
     recording = study.recording
     order = np.random.default_rng(seed).permutation(len(recording.channels))
     mixed = Recording(recording.channels, recording.rate_hz, recording.signals_mv[order])
-    return prepared(replace(study, recording=mixed, beat=None, results={}))
+    return prepared(study.with_map(recording=mixed, beat=None, results={}))
 
 
 def truth_of(case: str, record: str) -> dict[str, NDArray[Any]]:

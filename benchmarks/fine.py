@@ -1,6 +1,5 @@
 """A study on `fine-geometry`, which has no signals of its own."""
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -38,4 +37,4 @@ def fine_study(site: str = "lv-anterior") -> Study:
         activation, usual_recovery_ms(activation), np.arange(float(SAMPLES))
     )
     leads += np.random.default_rng(0).normal(0, 0.006, leads.shape)
-    return prepared(replace(study, recording=Recording(study.electrodes.names, 1000, leads)))
+    return prepared(study.with_map(recording=Recording(study.electrodes.names, 1000, leads)))

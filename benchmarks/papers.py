@@ -80,13 +80,8 @@ def patch_errors_mm(method: str, noise_share: float = 0.01) -> list[float]:
         leads = np.outer(fields @ automaton.region(site, 30), 0.05 * np.hanning(40))
         leads += np.random.default_rng(0).normal(0, noise_share * leads.std(), leads.shape)
         beat = Beat(electrodes.names, 1000, leads, Waves(Span(0, 40)))
-        study = Study(
-            recording=Recording(electrodes.names, 1000, leads),
-            beat=beat,
-            torso=torso,
-            heart=heart,
-            axes=HEART_AXES,
-            electrodes=electrodes,
+        study = Study(torso=torso, heart=heart, axes=HEART_AXES, electrodes=electrodes).with_map(
+            recording=Recording(electrodes.names, 1000, leads), beat=beat
         )
         density = surface_result(study, method).values[:, 20]
         found = heart.vertices_mm[np.abs(density).argmax()] - HEART_AXES.centre_mm

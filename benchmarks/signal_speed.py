@@ -43,7 +43,7 @@ def _scroller(signals: Floats) -> Callable[[], None]:
     from ecgi_viewer.widgets.overview import Overview
     from ecgi_viewer.widgets.recording_view import RecordingView
 
-    study = prepared(ecgi_core.Study(recording=Recording(_CHANNELS, _RATE_HZ, signals)))
+    study = prepared(ecgi_core.Study().with_map(recording=Recording(_CHANNELS, _RATE_HZ, signals)))
     display = Display()
     view = RecordingView(display)
     page = holding(column(view, Overview(view, display)))

@@ -87,7 +87,7 @@ def _again(study: Study) -> dict[str, list[Study]]:
     electrodes, other = study.electrodes, fine_study("rv-anterior")
     shifts = (np.outer(np.arange(len(electrodes.names)) == at, [0, 0, 8]) for at in range(5))
     return {
-        "Another beat": [replace(study, recording=other.recording, beat=other.beat) for _ in range(5)],
+        "Another beat": [study.with_map(recording=other.recording, beat=other.beat) for _ in range(5)],
         "A dropped lead": [
             replace(study, electrodes=replace(electrodes, off=(name,))) for name in electrodes.names[:5]
         ],

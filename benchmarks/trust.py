@@ -71,7 +71,7 @@ class Trial:
                 beat = beats[number % len(beats)]
                 leads = beat.leads_mv[used] + random.normal(0, self.noise_mv, (len(used), _DURATION_MS))
                 result = surface_result(
-                    prepared(replace(study, recording=Recording(names, 1000, leads))), confident=confident
+                    prepared(study.with_map(recording=Recording(names, 1000, leads))), confident=confident
                 )
                 at_site = nearest_on(model, beat.truth.origin_mm[None]).mixing
                 density = (
@@ -114,7 +114,7 @@ def with_swapped(study: Study, first: int, second: int) -> Study:
     assert study.electrodes is not None
     positions = study.electrodes.positions_mm.copy()
     positions[[first, second]] = positions[[second, first]]
-    return replace(study, electrodes=replace(study.electrodes, positions_mm=positions), results={})
+    return replace(study, electrodes=replace(study.electrodes, positions_mm=positions)).with_map(results={})
 
 
 def swap_trials(count: int) -> tuple[int, tuple[str, ...]]:

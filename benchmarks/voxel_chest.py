@@ -221,7 +221,7 @@ class VoxelChest:
         leads = 2 * leads / np.abs(leads).max() + random.normal(0, 0.01, leads.shape)
         study = self.study
         assert study.electrodes and study.heart  # noqa: PT018
-        study = replace(study, recording=Recording(study.electrodes.names, 1000, leads), beat=None)
+        study = study.with_map(recording=Recording(study.electrodes.names, 1000, leads), beat=None)
         if not hollow:
             study = with_heart(study, _hull(study.heart), MESH)
         return VoxelBeat(_with_signs(prepared(study), kind), foci_mm, activation_ms[self._at_vertices])

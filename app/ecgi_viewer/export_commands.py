@@ -87,7 +87,7 @@ class ExportCommands(QObject):
                 "Export the result",
                 _DATA,
                 self._name(method),
-                lambda path, _: export_result(study, path, method),
+                lambda path, _: export_result(study, path, method, map=study.map.name),
             )
 
     def anonymous_copy(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -11,10 +12,11 @@ from PySide6.QtWidgets import QWidget
 from ecgi_core import InputError, Progress, Study, open_study, simulate_study
 from ecgi_core.intake import sort_files, title_for, with_files
 from ecgi_core.io import NO_OPTIONS, SUFFIXES, UnsettledError
-from ecgi_core.storage import SUFFIX, holds_study
+from ecgi_core.storage import SUFFIX, holds_study, stamp_of
+from ecgi_core.study import with_proposed_maps
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.dialogs.importing import ImportDialog
-from ecgi_viewer.dialogs.messages import ask_to_recover, ask_to_save
+from ecgi_viewer.dialogs.messages import ask_to_overwrite, ask_to_recover, ask_to_save
 from ecgi_viewer.dialogs.simulating import SimulateDialog
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
@@ -78,7 +80,9 @@ class FileCommands(QObject):
         elif studies:
             path = studies[0]
             self._opening = self._jobs.start(
-                f"Opening {path.name}", lambda _: open_study(path), lambda study: self._adopt(study, path)
+                f"Opening {path.name}",
+                lambda _: (stamp_of(path), open_study(path)),
+                lambda found: self._adopt(found[1], path, stamp=found[0]),
             )
         else:
             self._opening = self._jobs.start(
@@ -87,7 +91,7 @@ class FileCommands(QObject):
 
     def _gathered(self, found: Study | Candidates) -> None:
         if isinstance(found, Study):
-            self._adopt(found, modified=True)
+            self._adopt_new(found)
         else:
             self.import_files(found, into_open=self._document.is_open and not found["ecg"])
 
@@ -100,7 +104,9 @@ class FileCommands(QObject):
         self._stop_opening()
         self._opening = self._jobs.start(
             "Simulating",
-            lambda progress: simulate_study(scenario, site=site, size_mm=size_mm, progress=progress),
+            lambda progress: with_proposed_maps(
+                simulate_study(scenario, site=site, size_mm=size_mm, progress=progress)
+            ),
             self._adopt,
         )
 
@@ -112,13 +118,20 @@ class FileCommands(QObject):
         if into_open:
             dialog.made.connect(lambda study: self._document.edit("Change of Files", study))
         else:
-            dialog.made.connect(lambda study: self._adopt(study, modified=True))
+            dialog.made.connect(self._adopt_new)
         dialog.open()
 
-    def _adopt(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
+    def _adopt_new(self, study: Study) -> None:
+        self._opening = self._jobs.start(
+            "Proposing maps", partial(with_proposed_maps, study), partial(self._adopt, modified=True)
+        )
+
+    def _adopt(
+        self, study: Study, path: Path | None = None, *, modified: bool = False, stamp: object = None
+    ) -> None:
         def replace_open_study() -> None:
             self.recovery.discard()
-            self._document.open(study, path, modified=modified)
+            self._document.open(study, path, modified=modified, stamp=stamp)
             if path:
                 remember_study(path)
 
@@ -132,17 +145,23 @@ class FileCommands(QObject):
             proceed()
 
     def save(self, then: Callable[[], None] | None = None, *, ask: bool = False) -> None:
-        def write(path: Path) -> None:
+        def write(path: Path, *, checked: bool = False) -> None:
             def saved() -> None:
                 remember_study(path)
                 self.announced.emit(f"Saved {path}")
                 if then:
                     then()
 
-            self._document.save(path, saved)
+            conflict = partial(
+                ask_to_overwrite,
+                self._window,
+                overwrite=partial(write, path),
+                save_as=partial(self.save, then, ask=True),
+            )
+            self._document.save(path, saved, conflict if checked else None)
 
         if self._document.path and not ask:
-            write(self._document.path)
+            write(self._document.path, checked=True)
         else:
             choose_to_save(self._window, "Save study", {SUFFIX: "Studies"}, self._document.file_stem, write)
 

@@ -3,6 +3,7 @@
 from ecgi_core.intake.descriptions import describe
 from ecgi_core.intake.examples import DEFAULT_SCENARIO, FIRST_EXAMPLE, SCENARIOS, simulate_study
 from ecgi_core.intake.inputs import new_study, read_input, title_for, with_files
+from ecgi_core.intake.maps import add_map, with_recording_added
 from ecgi_core.intake.scans import ListedSeries, likeliest_chest, list_series, segment_to_files
 from ecgi_core.intake.sorting import sort_files
 
@@ -11,6 +12,7 @@ __all__ = [
     "FIRST_EXAMPLE",
     "SCENARIOS",
     "ListedSeries",
+    "add_map",
     "describe",
     "likeliest_chest",
     "list_series",
@@ -21,4 +23,5 @@ __all__ = [
     "sort_files",
     "title_for",
     "with_files",
+    "with_recording_added",
 ]

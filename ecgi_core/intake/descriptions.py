@@ -1,8 +1,10 @@
 """How a file is read, and what had to be assumed."""
 
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ecgi_core.findings import beat_findings
 from ecgi_core.geometry import capped, mended
 from ecgi_core.intake.scans import likeliest_chest, list_series
 from ecgi_core.intake.sorting import readable_files
@@ -17,6 +19,7 @@ from ecgi_core.io import (
 )
 from ecgi_core.model import InputError, Signals, Surface, count_edge_faults
 from ecgi_core.storage import holds_study, open_study
+from ecgi_core.study import map_names
 
 
 def describe(path: Path, options: ReadOptions) -> dict[str, Any]:
@@ -101,8 +104,8 @@ def _describe_scan(path: Path) -> dict[str, Any]:
 
 
 def _describe_study(path: Path) -> dict[str, Any]:
-    study = open_study(path)
-    notes = [f"{source.file_name}: {note}" for source in study.sources.values() for note in source.notes]
+    study = open_study(path).showing(0)
+    notes = [f"{source.file_name}: {note}" for source in study.all_sources.values() for note in source.notes]
     return {
         "kind": "study",
         "title": study.title,
@@ -110,5 +113,13 @@ def _describe_study(path: Path) -> dict[str, Any]:
         **(_signal_facts(study.recording) if study.recording else {}),
         "missing": study.missing_roles,
         "results": list(study.results),
+        "maps": list(map_names(study)),
+        "map_details": [
+            asdict(beat_findings(study.showing(index))) | {"results": list(each.results)}
+            for index, each in enumerate(study.maps)
+        ],
+        "recorded_at": study.recorded_at,
+        "scanned_at": study.scanned_at,
+        "read_by": study.typed.read_by,
         "notes": [*notes, *study.warnings],
     }

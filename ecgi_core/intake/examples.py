@@ -92,12 +92,13 @@ def study_of(simulation: Simulation, title: str, progress: Progress = SILENT) ->
     """Set on the kind of beat that the simulation knows the truth of."""
     study = Study(
         title,
-        recording=simulation.recording,
-        preparation=Preparation(beat_at_ms=next(iter(simulation.truth.beats_ms), None)),
         torso=simulation.torso,
         heart=simulation.heart,
         axes=HEART_AXES,
         electrodes=simulation.electrodes,
+    ).with_map(
+        recording=simulation.recording,
+        preparation=Preparation(beat_at_ms=next(iter(simulation.truth.beats_ms), None)),
         truth=simulation.truth,
     )
     study = prepared(checked(study), progress)

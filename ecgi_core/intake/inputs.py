@@ -60,7 +60,7 @@ def _with_file(
     value, notes = reading.settled(strict=strict), list(reading.notes)
     with naming(Path(reading.file_name)):
         if role == "ecg":
-            study = on_another_beat(replace(study, recording=value, preparation=Preparation(), truth=None))
+            study = on_another_beat(study.with_map(recording=value, preparation=Preparation(), truth=None))
         elif role == "scan":
             study, no_heart_because = with_scan(study, value, progress.part(0.5, 1))
             notes += filter(None, [no_heart_because])
@@ -73,7 +73,12 @@ def _with_file(
         else:
             study, repairs = with_surface(study, role, value)
             notes += repairs
-    return replace(study, sources={**study.sources, role: Source(reading.file_name, tuple(notes))})
+    source = Source(reading.file_name, tuple(notes))
+    return (
+        study.with_map(source=source)
+        if role == "ecg"
+        else replace(study, sources={**study.sources, role: source})
+    )
 
 
 def _read_files(study: Study, files: Files, progress: Progress, *, strict: bool = False) -> Study:

@@ -16,7 +16,7 @@ from ecgi_core.maps.sites import (
     angles_deg,
     chamber_times_ms,
     round_right_wall,
-    site_name,
+    site_of,
 )
 from ecgi_core.maps.timing import (
     activation_times,
@@ -32,6 +32,7 @@ from ecgi_core.maps.walls import (
     BASE_COLATITUDE_DEG,
     WALLS,
     aha_segment,
+    chamber_under,
     left_right_delay_ms,
     place_name,
 )
@@ -52,6 +53,7 @@ __all__ = [
     "angles_deg",
     "breakthrough_of",
     "chamber_times_ms",
+    "chamber_under",
     "conduction",
     "differing_area_cm2",
     "earliest_middle",
@@ -64,7 +66,7 @@ __all__ = [
     "project_heart",
     "recovery_times",
     "round_right_wall",
-    "site_name",
+    "site_of",
     "through_marks",
     "torso_map",
 ]

@@ -10,6 +10,14 @@ _LEVELS = ("basal", "mid", "apical")
 # The AHA's segments of each ring, from the anterior wall toward the septum.
 _SIXTHS = ("anterior", "anteroseptal", "inferoseptal", "inferior", "inferolateral", "anterolateral")
 _QUARTERS = ("anterior", "septal", "inferior", "lateral")
+_SEGMENTS = (
+    *(
+        f"{level} {sector}"
+        for level, ring in zip(_LEVELS, (_SIXTHS, _SIXTHS, _QUARTERS), strict=True)
+        for sector in ring
+    ),
+    "apex",
+)
 _RIGHT_SIDES, RIGHT_SIDE_BORDERS = ("anterior", "lateral", "inferior"), (0.42, 0.72)
 _OUTFLOW_SHARE = 0.27
 """Of the left ventricle's length: how far below the pulmonary valve the outflow tract reaches."""
@@ -26,15 +34,14 @@ def _level(depth: float) -> int:
     return int(np.clip(3 * depth / APEX_DEPTH, 0, 2))
 
 
-def _segment(depth: float, angle_deg: float, *, in_septum: bool) -> str:
-    """'basal inferolateral, AHA 5'. The septum is where the right cavity lies behind, whatever the angle."""
-    if depth > APEX_DEPTH:
-        return "apex, AHA 17"
-    level = _level(depth)
-    sectors = _QUARTERS if level == 2 else _SIXTHS
+def _segment(depth: float, angle_deg: float, *, in_septum: bool) -> int:
+    """The septum is where the right cavity lies behind, whatever the angle."""
+    if depth > APEX_DEPTH and not in_septum:
+        return 17
+    sectors = _QUARTERS if _level(depth) == 2 else _SIXTHS
     off_deg = np.abs((90 + 360 * np.arange(len(sectors)) / len(sectors) - angle_deg + 180) % 360 - 180)
-    sector = int(np.where([("septal" in name) == in_septum for name in sectors], off_deg, np.inf).argmin())
-    return f"{_LEVELS[level]} {sectors[sector]}, AHA {6 * level + sector + 1}"
+    sector = np.where([("septal" in name) == in_septum for name in sectors], off_deg, np.inf).argmin()
+    return 6 * _level(depth) + int(sector) + 1
 
 
 def round_right_wall(ventricles: Ventricles, points_mm: Floats) -> Floats:
@@ -53,9 +60,11 @@ def round_right_wall(ventricles: Ventricles, points_mm: Floats) -> Floats:
     return shares
 
 
-def site_name(ventricles: Ventricles, point_mm: Floats, vertex: int, *, knows_face: bool = True) -> str:
-    """`vertex` is beside the point, on its wall. Unless `knows_face`, the name is that of the wall's
-    depth.
+def site_of(
+    ventricles: Ventricles, point_mm: Floats, vertex: int, *, knows_face: bool = True
+) -> tuple[str, int | None]:
+    """Its name and its AHA segment. `vertex` is beside the point, on its wall. Unless `knows_face`, the name
+    leaves open how deep in the wall it lies.
     """
     depth, angle_deg = float(ventricles.depth(point_mm)), float(angles_deg(ventricles, point_mm))
     is_right, in_septum = ventricles.chambers[vertex] == RIGHT, bool(ventricles.in_septum[vertex])
@@ -65,16 +74,17 @@ def site_name(ventricles: Ventricles, point_mm: Floats, vertex: int, *, knows_fa
     if is_right and below_valve_mm < _OUTFLOW_SHARE * ventricles.length_mm:
         behind_mm = ventricles.wall_distances_mm[[LEFT, OUTER], vertex]
         is_septal = in_septum or (not is_outer and behind_mm[0] < 3 * behind_mm[1])
-        return f"RV outflow tract, {'septal side' if is_septal else 'anterior free wall'}"
-    if in_septum:
-        side = f"{'RV' if is_right else 'LV'} side of the septum" if knows_face else "Septum"
-        return f"{side}, {_segment(min(depth, APEX_DEPTH), angle_deg, in_septum=True)}"
-    if is_right:
+        return f"RV outflow tract, {'septal side' if is_septal else 'anterior free wall'}", None
+    if is_right and not in_septum:
         side = _RIGHT_SIDES[np.searchsorted(RIGHT_SIDE_BORDERS, round_right_wall(ventricles, point_mm))]
-        return f"RV {wall}, {_LEVELS[_level(depth)]} {side}"
-    if depth < 0.15 and 120 < angle_deg < 200 and not is_outer:
-        return f"LV outflow tract, {_segment(depth, angle_deg, in_septum=True)}"
-    return f"LV {wall}, {_segment(depth, angle_deg, in_septum=False)}"
+        return f"RV {wall}, {_LEVELS[_level(depth)]} {side}", None
+    in_outflow = depth < 0.15 and 120 < angle_deg < 200 and not is_outer
+    if in_septum:
+        part = f"{'RV' if is_right else 'LV'} side of the septum" if knows_face else "Septum"
+    else:
+        part = "LV outflow tract" if in_outflow else f"LV {wall}"
+    segment = _segment(depth, angle_deg, in_septum=in_septum or in_outflow)
+    return f"{part}, {_SEGMENTS[segment - 1]}, AHA {segment}", segment
 
 
 def chamber_times_ms(ventricles: Ventricles, activation_ms: Floats) -> Floats:

@@ -49,6 +49,14 @@ def place_name(axes: HeartAxes, point_mm: Floats) -> str:
     return f"{wall.chamber} {wall.name} wall, {level}"
 
 
+def chamber_under(axes: HeartAxes, point_mm: Floats) -> str | None:
+    """'left' or 'right'; None at the base and the apex."""
+    colatitude, longitude = _degrees(axes, point_mm)
+    if not BASE_COLATITUDE_DEG <= colatitude <= APEX_COLATITUDE_DEG:
+        return None
+    return "right" if abs(longitude) > WALLS[-1].start_deg else "left"
+
+
 def aha_segment(axes: HeartAxes, point_mm: Floats) -> int | None:
     """From 1 to 17; None over the base. Over the right ventricle it is the septal segment behind it."""
     colatitude, longitude = _degrees(axes, point_mm)

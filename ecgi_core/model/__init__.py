@@ -49,7 +49,17 @@ from ecgi_core.model.limits import (
 )
 from ecgi_core.model.memo import Memo
 from ecgi_core.model.names import name_key
-from ecgi_core.model.notes import IN_CHEST, ON_HEART, ON_SKIN, Bookmark, Comparison, Notes, Pin, TimeMark
+from ecgi_core.model.notes import (
+    IN_CHEST,
+    ON_HEART,
+    ON_SKIN,
+    Bookmark,
+    Comparison,
+    Notes,
+    Pin,
+    TimeMark,
+    Typed,
+)
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.progress import SILENT, Progress
 from ecgi_core.model.results import (
@@ -72,7 +82,9 @@ from ecgi_core.model.settings import RULES, WEIGHT_RANGE, PotentialSettings, Set
 from ecgi_core.model.signals import (
     NARROW_QRS_MS,
     Beat,
+    BeatMove,
     LeadFault,
+    LeftOut,
     Preparation,
     Recording,
     Signals,
@@ -141,6 +153,7 @@ __all__ = [
     "ActivationResult",
     "Anatomy",
     "Beat",
+    "BeatMove",
     "Bookmark",
     "CancelledError",
     "Comparison",
@@ -155,6 +168,7 @@ __all__ = [
     "LCurve",
     "Layout",
     "LeadFault",
+    "LeftOut",
     "Limit",
     "LimitError",
     "Mask",
@@ -180,6 +194,7 @@ __all__ = [
     "TikhonovSettings",
     "TimeMark",
     "Truth",
+    "Typed",
     "Ventricles",
     "Volume",
     "Waves",

@@ -32,6 +32,8 @@ class Origin:
     """How likely each vertex is, scaled so that the 95 % region is where it reaches one."""
     name: str
     chamber: str
+    aha_segment: int | None = None
+    """None on the right ventricle's free wall."""
 
     def __post_init__(self) -> None:
         freeze(self, "position_mm", (3,))

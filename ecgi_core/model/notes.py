@@ -28,7 +28,7 @@ class TimeMark:
 
 @dataclass(frozen=True)
 class Comparison:
-    """What is set beside the study's own maps: another method, another beat, or the truth."""
+    """What is set beside the study's own maps: another map, method or beat, or the truth."""
 
     title: str
     method: str | None = None
@@ -38,6 +38,8 @@ class Comparison:
     """One from another recording with the same channels."""
     truth: bool = False
     """A simulation's own."""
+    map_key: int | None = None
+    """Another map of the study."""
 
 
 @dataclass(frozen=True)
@@ -65,5 +67,15 @@ class Notes:
     marks: tuple[TimeMark, ...] = ()
     bookmarks: tuple[Bookmark, ...] = ()
     text: str = ""
+
+
+@dataclass(frozen=True)
+class Typed:
+    """What the reader has typed of the examination as a whole."""
+
     patient: Patient | None = None
-    """As typed, in place of what the files say."""
+    """In place of what the files say."""
+    recorded_at: str = ""
+    scanned_at: str = ""
+    """Both stand in where the files give no date."""
+    read_by: str = ""

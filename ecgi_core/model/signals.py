@@ -122,11 +122,32 @@ class Recording(Signals):
     stated.
     """
 
+    def holds_the_same_as(self, other: "Recording") -> bool:
+        is_alike = (self.channels, self.rate_hz) == (other.channels, other.rate_hz)
+        return is_alike and np.array_equal(self.signals_mv, other.signals_mv, equal_nan=True)
+
 
 @dataclass(frozen=True)
 class LeadFault:
     channel: str
     reason: str
+
+
+@dataclass(frozen=True)
+class BeatMove:
+    """The beat nearest one time, put into the group of the beat nearest another."""
+
+    beat_ms: float
+    into_ms: float
+    with_its_group: bool = False
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """Beats of a group that are not in its average."""
+
+    reason: str
+    times_ms: tuple[float, ...]
 
 
 @dataclass(frozen=True)
@@ -147,6 +168,8 @@ class Preparation:
     forced_bad: tuple[str, ...] = ()
     waves: Waves | None = None
     """The user's own boundaries, in place of the ones found."""
+    moves: tuple[BeatMove, ...] = ()
+    """The user's corrections to the groups, in their order."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,6 +186,10 @@ class Beat(Signals):
     noise_uv: float | None = None
     """What remains in the median lead, as RMS."""
     notes: tuple[str, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    like_beats: int | None = None
+    all_beats: int | None = None
+    """How many of the recording's beats have this shape, and how many it has. None if that is not known."""
 
     @property
     def usable_mv(self) -> Floats:

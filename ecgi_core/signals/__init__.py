@@ -7,6 +7,7 @@ from ecgi_core.signals.filters import low_passed
 from ecgi_core.signals.listing import list_beats
 from ecgi_core.signals.mains import MAINS_HZ
 from ecgi_core.signals.marks import marks_of, with_mark_at, with_wave_toggled
+from ecgi_core.signals.rhythm import Rhythm
 from ecgi_core.signals.spikes import without_spikes
 from ecgi_core.signals.vector import (
     FRANK_TO_LPS,
@@ -22,6 +23,7 @@ __all__ = [
     "FRANK_WEIGHTS",
     "MAINS_HZ",
     "Cleaned",
+    "Rhythm",
     "VectorLeads",
     "average_beats",
     "chosen_group",

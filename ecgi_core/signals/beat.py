@@ -9,6 +9,7 @@ from ecgi_core.model import (
     Indices,
     InputError,
     LeadFault,
+    LeftOut,
     Mask,
     Preparation,
     Progress,
@@ -68,6 +69,18 @@ def make_beat(
         members_ms=tuple(source.rhythm.times_ms[members].round(3).tolist()),
         noise_uv=1000 * float(np.median(average.noise_mv[usable])),
         notes=notes,
+        left_out=() if preparation.single else _left_out(source.rhythm, group, members),
+        like_beats=len(group.members),
+        all_beats=len(source.rhythm.times_ms),
+    )
+
+
+def _left_out(rhythm: Rhythm, group: Group, members: Indices) -> tuple[LeftOut, ...]:
+    reasons = group.left_out | {"not at end-expiration": np.setdiff1d(group.fit_to_average, members)}
+    return tuple(
+        LeftOut(reason, tuple(rhythm.times_ms[beats].round().tolist()))
+        for reason, beats in reasons.items()
+        if len(beats)
     )
 
 

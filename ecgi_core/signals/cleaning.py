@@ -1,6 +1,6 @@
 """A raw recording made ready for averaging, with all that was found on the way."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from ecgi_core.signals.baseline import LEVEL_MS, remove_baseline, remove_offsets
 from ecgi_core.signals.filtered_spikes import in_each_beat
 from ecgi_core.signals.filters import fill_gaps, stretch
 from ecgi_core.signals.mains import find_mains, remove_hum
+from ecgi_core.signals.moves import with_moves
 from ecgi_core.signals.rhythm import Rhythm, coarse_leads, survey
 from ecgi_core.signals.spikes import bridge_spikes, find_spikes, merged
 
@@ -68,7 +69,8 @@ def cleaned(recording: Recording, preparation: Preparation, progress: Progress =
         preparation.forced_good,
         preparation.forced_bad,
     )
-    return _latest.get(key, lambda: _clean(recording, preparation, progress))
+    found = _latest.get(key, lambda: _clean(recording, preparation, progress))
+    return replace(found, rhythm=with_moves(found.rhythm, preparation.moves)) if preparation.moves else found
 
 
 def _clean(recording: Recording, preparation: Preparation, progress: Progress) -> Cleaned:

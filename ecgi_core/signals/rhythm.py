@@ -29,6 +29,8 @@ class Group:
     window: Span
     qrs: Span
     t_end_ms: float
+    left_out: dict[str, Indices]
+    """The other members, by why they are not fit to average."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,7 @@ class Rhythm:
     """Beats × components: the size of each QRS."""
     coarse: Floats
     """The leads, or their main components, at a low sampling rate."""
+    coarse_rate_hz: float
     mains_hz: float
     """The hum's exact frequency, 0 if none was found."""
 
@@ -73,12 +76,12 @@ def survey(signals: Floats, rate_hz: float, usable: Mask, progress: Progress = S
     times_ms = 1000 * (grouping.positions / rate + (1 / rate - 1 / rate_hz) / 2)
     at = np.round(grouping.positions).astype(int)
     groups = tuple(
-        _describe_group(np.flatnonzero(grouping.groups == group), times_ms, at, shapes, rate)
+        describe_group(np.flatnonzero(grouping.groups == group), times_ms, at, shapes, rate)
         for group in range(grouping.groups.max(initial=-1) + 1)
     )
     reach = round(0.06 * rate)
     amplitudes = np.array([stretch(shapes, beat - reach, beat + reach).std(axis=1) for beat in at])
-    return Rhythm(times_ms, grouping.groups, groups, amplitudes, shapes, mains_hz)
+    return Rhythm(times_ms, grouping.groups, groups, amplitudes, shapes, rate, mains_hz)
 
 
 def _grouped(shapes: Floats, found: Indices, rate_hz: float, progress: Progress) -> Grouping:
@@ -110,7 +113,15 @@ def _main_components(leads: Floats, rate_hz: float) -> Floats:
     return components
 
 
-def _describe_group(members: Indices, times_ms: Floats, at: Indices, shapes: Floats, rate_hz: float) -> Group:
+def describe_group(
+    members: Indices,
+    times_ms: Floats,
+    at: Indices,
+    shapes: Floats,
+    rate_hz: float,
+    vouched_for: Mask | None = None,
+) -> Group:
+    """`vouched_for` are the recording's beats that the user has put where they are, however unlike."""
     intervals = np.diff(times_ms, prepend=-np.inf, append=np.inf).clip(max=5000)
     since, until = intervals[members], intervals[members + 1]
     # Beats that an early one cuts into would bring it into the average.
@@ -124,9 +135,16 @@ def _describe_group(members: Indices, times_ms: Floats, at: Indices, shapes: Flo
     beats = np.array([stretch(shapes, beat - before, beat + after) for beat in at[fit]])
     typical = np.median(beats[:: max(1, len(beats) // 100)], axis=0)
     departure = (beats - typical).std(axis=2).mean(axis=1)
-    fit = fit[departure <= max(_OUTLIER_FACTOR * np.median(departure), 0.1 * typical.std())]
+    calm = departure <= max(_OUTLIER_FACTOR * np.median(departure), 0.1 * typical.std())
+    calm |= vouched_for is not None and vouched_for[fit]
+    unfit = ~np.isin(members, fit)
+    left_out = {
+        "cut by the recording's edge": members[unfit & ~whole],
+        "cut into by an early beat": members[unfit & whole],
+        "disturbed by noise or drift": fit[~calm],
+    }
 
     waves, zero_ms = find_waves(typical, rate_hz, before, []), 1000 * before / rate_hz
     qrs = Span(waves.qrs.start_ms - zero_ms, waves.qrs.stop_ms - zero_ms)
     t_end_ms = waves.t.stop_ms - zero_ms if waves.t else after_ms
-    return Group(members, fit, Span(-round(before_ms), round(after_ms)), qrs, t_end_ms)
+    return Group(members, fit[calm], Span(-round(before_ms), round(after_ms)), qrs, t_end_ms, left_out)

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import PurePath
 
-from ecgi_core.model import Comparison, Patient
-from ecgi_core.study import Source, Study
+from ecgi_core.model import Comparison, Patient, Typed
+from ecgi_core.study import BeatMap, Source, Study
 
 REMOVED = "[removed]"
 TITLE = "Anonymous study"
@@ -24,9 +24,11 @@ _PATH = r"(?:[a-z]:|~|\\)?(?:[\\/][^\s\\/]+){2,}"
 
 def _scrubber(study: Study) -> Callable[[str], str]:
     """Takes the study's own names and identifiers, and any date or path, out of a text."""
-    patients = [each.patient for each in (study.recording, study.scan) if each] + [study.patient]
+    patients = [each.patient for each in (*(each.recording for each in study.maps), study.scan) if each]
+    patients += [study.patient, Patient(study.typed.read_by)]
     known = {study.title, study.scan.description if study.scan else ""}
-    known |= {name for source in study.sources.values() if "." in (name := source.file_name)}
+    sources = (*study.sources.values(), *(each.source for each in study.maps))
+    known |= {source.file_name for source in sources if source and "." in source.file_name}
     if not study.is_simulated:
         # The title is made of a folder's and a file's name, often the only ones that name the patient.
         words = re.findall(r"[^\W\d_]{3,}|\d{4,}", study.title)
@@ -44,7 +46,12 @@ def anonymised(study: Study) -> Study:
 
     Free text loses those too, but not a name that the study does not otherwise hold.
     """
-    scrub, notes = _scrubber(study), study.notes
+    scrub = _scrubber(study)
+    recordings = {
+        each.recording: replace(each.recording, patient=Patient(), recorded_at="")
+        for each in study.maps
+        if each.recording
+    }
 
     def plain(comparison: Comparison | None) -> Comparison | None:
         return (
@@ -60,27 +67,34 @@ def anonymised(study: Study) -> Study:
                 re.sub(r"“[^”]*”|\S+\.[A-Za-z]{2,9}\b", REMOVED, scrub(note))
                 for note in source.notes
             ),
+            source.is_layout,
         )
 
-    bookmarks = (
-        replace(each, caption=scrub(each.caption), comparison=plain(each.comparison))
-        for each in notes.bookmarks
-    )
+    def nameless(number: int, own: BeatMap) -> BeatMap:
+        notes = own.notes
+        bookmarks = (
+            replace(each, caption=scrub(each.caption), comparison=plain(each.comparison))
+            for each in notes.bookmarks
+        )
+        return replace(
+            own,
+            name=f"Map {number}",
+            recording=own.recording and recordings[own.recording],
+            source=own.source and unnamed("ecg", own.source),
+            notes=replace(
+                notes, text=scrub(notes.text), bookmarks=tuple(bookmarks), comparison=plain(notes.comparison)
+            ),
+        )
+
     return replace(
         study,
         title=TITLE,
-        recording=study.recording and replace(study.recording, patient=Patient(), recorded_at=""),
+        maps=tuple(nameless(*each) for each in enumerate(study.maps, 1)),
         scan=study.scan
         and replace(
             study.scan, description="", patient=Patient(), frame_uid="", study_uid="", archive_tags={}
         ),
         sources={role: unnamed(role, source) for role, source in study.sources.items()},
         warnings=tuple(map(scrub, study.warnings)),
-        notes=replace(
-            notes,
-            text=scrub(notes.text),
-            patient=None,
-            bookmarks=tuple(bookmarks),
-            comparison=plain(notes.comparison),
-        ),
+        typed=Typed(),
     )

@@ -18,6 +18,7 @@ from ecgi_core.model import (
     ActivationResult,
     Anatomy,
     Beat,
+    BeatMove,
     Bookmark,
     Comparison,
     Confidence,
@@ -26,6 +27,7 @@ from ecgi_core.model import (
     HeartAxes,
     LCurve,
     LeadFault,
+    LeftOut,
     Mesh,
     Midplane,
     Notes,
@@ -44,14 +46,19 @@ from ecgi_core.model import (
     TikhonovSettings,
     TimeMark,
     Truth,
+    Typed,
     Ventricles,
     Waves,
 )
-from ecgi_core.study import Source, Study
+from ecgi_core.study import BeatMap, Source, Study
 
 _TYPES: dict[str, type[Any]] = {
     "study": Study,
     "source": Source,
+    "map": BeatMap,
+    "typed": Typed,
+    "beat-move": BeatMove,
+    "left-out": LeftOut,
     "recording": Recording,
     "beat": Beat,
     "waves": Waves,

@@ -13,13 +13,12 @@ from ecgi_core.maps import chamber_times_ms
 from ecgi_core.model import POTENTIAL, ActivationResult, DipoleTrack, InputError, Midplane, SurfaceResult
 from ecgi_core.storage.array_files import WRITERS
 from ecgi_core.study import (
-    DEFAULT_METHOD,
     Study,
     assessed,
     corrected_result,
     marked_times,
-    method_named,
     point_potentials,
+    stored_method,
 )
 
 Arrays = dict[str, NDArray[Any]]
@@ -107,18 +106,17 @@ def _midplane_arrays(plane: Midplane) -> Arrays:
     }
 
 
-def result_arrays(study: Study, method: str | None = None, *, points_mm: Points = ()) -> Arrays:
+def result_arrays(
+    study: Study, method: str | None = None, *, points_mm: Points = (), map: str | None = None
+) -> Arrays:
     """The arrays of a method's result, by the keys in docs/command-line.md.
 
-    With no method named: the potentials, or else the study's only result. `points_mm` adds virtual leads.
+    With no method named: the potentials, or else the study's only result. With no map named: the first.
+    `points_mm` adds virtual leads.
     """
-    if method is None:
-        method = next(iter(study.results)) if len(study.results) == 1 else DEFAULT_METHOD
-    method_named(method)
-    if method not in study.results or study.heart is None:
-        raise InputError(
-            f"The study has no result of “{method}” yet. Run “ecgi reconstruct --method {method}” first."
-        )
+    study = study.showing(study.index_of(map))
+    method = stored_method(study, method)
+    assert study.heart is not None
     result = corrected_result(assessed(study, method), method)
     if isinstance(result, SurfaceResult):
         arrays = _surface_arrays(result)
@@ -142,11 +140,13 @@ def result_arrays(study: Study, method: str | None = None, *, points_mm: Points 
     )
 
 
-def export_result(study: Study, path: FilePath, method: str | None = None, *, points_mm: Points = ()) -> None:
+def export_result(
+    study: Study, path: FilePath, method: str | None = None, *, points_mm: Points = (), map: str | None = None
+) -> None:
     """Write `result_arrays` as .npz, .mat, .vtp or .csv, by the suffix of `path`."""
     path = Path(path)
     if path.suffix.lower() not in WRITERS:
         raise InputError(f"Results cannot be exported as “{path.name}”. Use one of: {' '.join(WRITERS)}.")
-    arrays = result_arrays(study, method, points_mm=points_mm)
+    arrays = result_arrays(study, method, points_mm=points_mm, map=map)
     with replacing(path) as file:
         WRITERS[path.suffix.lower()](file, arrays)

@@ -2,6 +2,7 @@
 
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,15 +17,16 @@ from ecgi_core.model import (
     ActivationResult,
     InputError,
     LimitError,
+    Recording,
     SurfaceResult,
     __version__,
     check_signals,
 )
 from ecgi_core.storage.codec import decode, encode
+from ecgi_core.storage.migrations import FORMAT_VERSION, migrated
 from ecgi_core.study import Study
 
 SUFFIX = ".ecgi"
-FORMAT_VERSION = 1
 _FORMAT_NAME = "ecgi-study"
 _INDEX = "study.json"
 _DAMAGE = (*DAMAGE, LookupError, TypeError, AttributeError, InputError)
@@ -49,6 +51,31 @@ def save_study(study: Study, path: FilePath) -> None:
         archive.writestr(
             zipfile.ZipInfo(_INDEX), json.dumps({**index, "study": encode(study, store)}, indent=1)
         )
+
+
+class ChangedOnDiskError(InputError):
+    """The file is no longer the one that was opened."""
+
+
+def stamp_of(path: Path) -> object:
+    """Changes when anyone writes the file; None if there is none. It holds each member's checksum."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return [(each.filename, each.CRC) for each in archive.infolist()]
+    except FileNotFoundError:
+        return None
+    except _DAMAGE:
+        return path.stat().st_size, path.stat().st_mtime_ns
+
+
+def save_over(study: Study, path: Path, stamp: object) -> object:
+    """Write the study unless the file has changed since it had that stamp. Gives the new one."""
+    if stamp_of(path) not in (stamp, None):
+        raise ChangedOnDiskError(
+            f"{path.name} has been changed by someone else since it was opened, so it was not saved."
+        )
+    save_study(study, path)
+    return stamp_of(path)
 
 
 def holds_study(path: Path) -> bool:
@@ -78,7 +105,7 @@ def open_study(path: FilePath) -> Study:
                 if index["format"] != _FORMAT_NAME:
                     raise ValueError("not a study's index")
                 if index["version"] <= FORMAT_VERSION:
-                    return _read(archive, index["study"])
+                    return _read(archive, migrated(index["study"], index["version"]))
         except LimitError:
             raise
         except _DAMAGE as error:
@@ -86,7 +113,8 @@ def open_study(path: FilePath) -> Study:
                 "The study file is damaged or cut short. Use an earlier copy of it.", repr(error)
             ) from error
         raise InputError(
-            f"It was saved by a newer ECGI Viewer ({index.get('written_by')}). Update to open it."
+            f"It was saved by a newer ECGI Viewer ({index.get('written_by')}), in format version "
+            f"{index['version']}. This one reads up to version {FORMAT_VERSION}: update to open it."
         )
 
 
@@ -99,6 +127,21 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
         return arrays[name]
 
     study: Study = decode(data, Study, load)
+    # Maps of one recording were written with one array, and hold one object again.
+    recordings: dict[str, Recording | None] = {}
+    shared = (
+        recordings.setdefault(json.dumps(stored.get("recording")), each.recording)
+        for stored, each in zip(data["maps"], study.maps, strict=True)
+    )
+    study = replace(
+        study, maps=tuple(replace(each, recording=own) for each, own in zip(study.maps, shared, strict=True))
+    )
+    for index in range(len(study.maps)):
+        _check(study.showing(index))
+    return study
+
+
+def _check(study: Study) -> None:
     if study.recording:
         check_signals(*study.recording.signals_mv.shape)
     VERTICES.check(
@@ -121,4 +164,3 @@ def _read(archive: zipfile.ZipFile, data: Any) -> Study:
             }
             if rows != {len(study.heart.vertices_mm)} or len(result.fitted_mv) != len(study.leads[0]):
                 raise ValueError("a result does not fit the heart or the leads")
-    return study

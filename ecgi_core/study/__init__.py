@@ -1,5 +1,6 @@
 """The study and its maps, the table of methods, and edits."""
 
+from ecgi_core.study.beat_map import BeatMap, Source
 from ecgi_core.study.checking import checked
 from ecgi_core.study.edits.anatomy import (
     long_axis_mm,
@@ -19,8 +20,11 @@ from ecgi_core.study.edits.anatomy import (
 from ecgi_core.study.edits.beat import (
     checked_preparation,
     on_another_beat,
+    on_beat_at,
+    on_group,
     prepare_beat,
     prepared,
+    with_beat_moved,
     with_lead,
     with_preparation,
     with_waves,
@@ -40,7 +44,16 @@ from ecgi_core.study.edits.electrodes import (
     with_positions,
     without_electrodes,
 )
+from ecgi_core.study.edits.maps import (
+    free_name,
+    map_names,
+    remove_map,
+    rename_map,
+    with_new_map,
+    with_proposed_maps,
+)
 from ecgi_core.study.edits.notes import (
+    compared_title,
     comparison_with,
     corrected_result,
     known_truth,
@@ -66,16 +79,18 @@ from ecgi_core.study.methods import (
     settings_of,
     shown_method,
     solved,
+    stored_method,
     tolerances_of,
     with_settings,
 )
 from ecgi_core.study.probes import oesophageal_points, point_potentials
-from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, Source, Study
+from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, Study
 
 __all__ = [
     "ACTIVATION",
     "DEFAULT_METHOD",
     "METHODS",
+    "BeatMap",
     "Isochrones",
     "LiveMap",
     "Source",
@@ -84,13 +99,16 @@ __all__ = [
     "belt_of",
     "checked",
     "checked_preparation",
+    "compared_title",
     "comparison_with",
     "corrected_result",
+    "free_name",
     "is_frank_record",
     "known_truth",
     "lacks_confidence",
     "linked",
     "long_axis_mm",
+    "map_names",
     "marked_times",
     "method_named",
     "moved",
@@ -100,6 +118,8 @@ __all__ = [
     "obstacle_to",
     "oesophageal_points",
     "on_another_beat",
+    "on_beat_at",
+    "on_group",
     "outline_of",
     "places_of",
     "point_potentials",
@@ -107,12 +127,16 @@ __all__ = [
     "prepared",
     "reconstruct",
     "registered",
+    "remove_map",
+    "rename_map",
     "rival_study",
     "settings_of",
     "shown_method",
     "slid",
     "solved",
+    "stored_method",
     "tolerances_of",
+    "with_beat_moved",
     "with_channel",
     "with_electrode_added",
     "with_electrode_switched",
@@ -125,12 +149,14 @@ __all__ = [
     "with_lead",
     "with_long_axis",
     "with_name",
+    "with_new_map",
     "with_new_set",
     "with_notes",
     "with_outline",
     "with_pin_toggled",
     "with_positions",
     "with_preparation",
+    "with_proposed_maps",
     "with_scan",
     "with_settings",
     "with_tape",

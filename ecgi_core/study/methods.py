@@ -38,6 +38,7 @@ from ecgi_core.model import (
 )
 from ecgi_core.signals import lead_system
 from ecgi_core.study.edits.beat import prepared
+from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.study import ACTIVATION, DEFAULT_METHOD, ROLES, Study
 from ecgi_core.study.ventricles import muscle_in
 
@@ -160,7 +161,7 @@ def with_settings(study: Study, method: str, settings: Settings) -> Study:
         return study
     others = {name: kept for name, kept in study.settings.items() if name != method}
     own = {} if settings == method_named(method).defaults else {method: settings}
-    return study.edited_to(replace(study, settings=others | own))
+    return study.edited_to(study.with_map(settings=others | own))
 
 
 def obstacle_to(study: Study, method: str) -> str | None:
@@ -192,7 +193,20 @@ def solved(study: Study, method: str, progress: Progress = SILENT) -> Study:
         raise InputError(obstacle)
     result = METHODS[method].run(study, settings_of(study, method), progress.part(0.3, 1))
     progress.report(1.0)
-    return replace(study, results={**study.results, method: result})
+    return study.with_map(results={**study.results, method: result})
+
+
+def stored_method(study: Study, method: str | None) -> str:
+    """That method if it has a result. With none named: the potentials, or else the map's only result."""
+    if method is None:
+        method = next(iter(study.results)) if len(study.results) == 1 else DEFAULT_METHOD
+    method_named(method)
+    if method not in study.results:
+        whose = f"The map “{study.map.name}”" if len(study.maps) > 1 else "The study"
+        raise InputError(
+            f"{whose} has no result of “{method}” yet. Run “ecgi reconstruct --method {method}” first."
+        )
+    return method
 
 
 def lacks_confidence(study: Study, method: str) -> bool:
@@ -212,7 +226,7 @@ def assessed(study: Study, method: str, progress: Progress = SILENT) -> Study:
     if not isinstance(result, SurfaceResult) or result.confidence:
         return study
     result = assess(study.problem, result, study.lead_names, tolerances_of(study), progress)
-    return replace(study, results={**study.results, method: result})
+    return study.with_map(results={**study.results, method: result})
 
 
 def reconstruct(
@@ -225,14 +239,19 @@ def reconstruct(
     weight: float | None = None,
     truncated: bool | None = None,
     textbook: bool | None = None,
+    map: str | None = None,
     progress: Progress = SILENT,
 ) -> Study:
-    """A copy of the study with the method's result added.
+    """A copy of the study with the method's result added to the map of that name, or else to the first.
 
     `window_ms` (start, and stop excluded) limits the reconstruction and the search for activation. The other
     keywords set the regularisation: see docs/command-line.md. What is not given takes its default.
     """
-    defaults = method_named(method).defaults
+    defaults, was_shown, study = (
+        method_named(method).defaults,
+        study.shown,
+        study.showing(study.index_of(map)),
+    )
     choices: dict[str, Any] = {
         "order": order,
         "rule": rule,
@@ -251,7 +270,7 @@ def reconstruct(
     )
     # Always afresh: a stored result may come from an earlier release.
     others = {name: result for name, result in study.results.items() if name != method}
-    study = solved(replace(study, results=others), method, progress.part(0, 0.75))
+    study = solved(study.with_map(results=others), method, progress.part(0, 0.75))
     study = assessed(study, method, progress.part(0.75, 1))
     progress.report(1.0)
     # The dipole has its own pane beside the other methods, and the potentials beside the wave.
@@ -259,4 +278,4 @@ def reconstruct(
     is_shown = (
         method == shown or (method == "dipole" and others) or (method, shown) == (DEFAULT_METHOD, ACTIVATION)
     )
-    return study if is_shown else replace(study, notes=replace(study.notes, method=method))
+    return (study if is_shown else with_notes(study, method=method)).showing(was_shown)

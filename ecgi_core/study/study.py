@@ -1,8 +1,9 @@
-"""The study: every input, setting and result of one examination, as an immutable value."""
+"""The study: the anatomy, the electrodes and the maps of one examination, as an immutable value."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -24,12 +25,13 @@ from ecgi_core.model import (
     Settings,
     Surface,
     Truth,
+    Typed,
     digest_of,
+    listed,
     name_key,
 )
+from ecgi_core.study.beat_map import BeatMap, Source, map_key
 
-LAYOUT_NOTE = "The positions are the layout's, not measured."
-"""Saved studies hold this note, and are recognised by it."""
 DEFAULT_METHOD, ACTIVATION = "potentials", "activation"
 _USUAL_LEVEL = 0.54
 """Of the heart, as a share of a torso's height."""
@@ -37,23 +39,16 @@ ROLES = {"ecg": "an ECG", "torso": "a torso", "electrodes": "electrode positions
 """A study's inputs, with the words for each."""
 
 
-@dataclass(frozen=True)
-class Source:
-    """Where an input came from, and what was assumed or mended in reading it."""
-
-    file_name: str
-    notes: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Any input may be missing. Every result that a study holds is current: an edit drops the others."""
+    """Any input may be missing. Every result that a study holds is current: an edit drops the others.
+
+    One map is on show. What is said of the study's recording, beat, results or notes is said of that map.
+    """
 
     title: str = ""
-    recording: Recording | None = None
-    preparation: Preparation = field(default_factory=Preparation)
-    beat: Beat | None = None
-    """Made from the recording; None from an edit of the preparation until it is made again."""
+    maps: tuple[BeatMap, ...] = (BeatMap(),)
+    shown: int = 0
     scan: Scan | None = None
     anatomy: Anatomy = field(default_factory=Anatomy)
     torso: Surface | None = None
@@ -61,24 +56,91 @@ class Study:
     axes: HeartAxes | None = None
     electrodes: Electrodes | None = None
     sources: Mapping[str, Source] = field(default_factory=dict)
+    """Of what the maps share, by role."""
     warnings: tuple[str, ...] = ()
     """From the checks of the geometry."""
-    settings: Mapping[str, Settings] = field(default_factory=dict)
-    results: Mapping[str, Result] = field(default_factory=dict)
-    truth: Truth | None = None
-    notes: Notes = field(default_factory=Notes)
+    typed: Typed = field(default_factory=Typed)
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.shown < len(self.maps) or len({each.key for each in self.maps}) < len(self.maps):
+            raise InputError("A study needs a map to show, and each map a key of its own.")
+
+    @property
+    def map(self) -> BeatMap:
+        return self.maps[self.shown]
+
+    @property
+    def recording(self) -> Recording | None:
+        return self.map.recording
+
+    @property
+    def preparation(self) -> Preparation:
+        return self.map.preparation
+
+    @property
+    def beat(self) -> Beat | None:
+        return self.map.beat
+
+    @property
+    def settings(self) -> Mapping[str, Settings]:
+        return self.map.settings
+
+    @property
+    def results(self) -> Mapping[str, Result]:
+        return self.map.results
+
+    @property
+    def truth(self) -> Truth | None:
+        return self.map.truth
+
+    @property
+    def notes(self) -> Notes:
+        return self.map.notes
+
+    def showing(self, index: int) -> "Study":
+        return self if index == self.shown else replace(self, shown=index)
+
+    def index_of(self, name: str | None) -> int:
+        """Of the map of that name; with none, of the first."""
+        keys = [map_key(each.name) for each in self.maps]
+        if name is not None and map_key(name) not in keys:
+            names = listed([f"“{each.name}”" for each in self.maps], 12)
+            raise InputError(f"The study has no map “{name}”. Its maps are {names}.")
+        return 0 if name is None else keys.index(map_key(name))
+
+    def with_map(self, **changes: Any) -> "Study":
+        """With fields of the map on show changed."""
+        return replace(
+            self, maps=tuple(replace(each, **changes) if each is self.map else each for each in self.maps)
+        )
+
+    def with_all_maps(self, **changes: Any) -> "Study":
+        return replace(self, maps=tuple(replace(each, **changes) for each in self.maps))
+
+    @property
+    def all_sources(self) -> dict[str, Source]:
+        """With that of the map's ECG."""
+        return ({"ecg": self.map.source} if self.map.source else {}) | dict(self.sources)
 
     @property
     def patient(self) -> Patient:
-        if self.notes.patient is not None:
-            return self.notes.patient
-        return next(
-            (each.patient for each in (self.recording, self.scan) if each and str(each.patient)), Patient()
-        )
+        if self.typed.patient is not None:
+            return self.typed.patient
+        inputs = (*(each.recording for each in self.maps), self.scan)
+        return next((each.patient for each in inputs if each and str(each.patient)), Patient())
+
+    @property
+    def recorded_at(self) -> str:
+        """As its file has it, or else as typed."""
+        return (self.recording.recorded_at if self.recording else "") or self.typed.recorded_at
+
+    @property
+    def scanned_at(self) -> str:
+        return (self.scan.scanned_at if self.scan else "") or self.typed.scanned_at
 
     @property
     def is_simulated(self) -> bool:
-        return self.truth is not None
+        return any(each.truth for each in self.maps)
 
     @property
     def missing_roles(self) -> list[str]:
@@ -121,7 +183,7 @@ class Study:
 
     @property
     def has_layout_positions(self) -> bool:
-        return "electrodes" in self.sources and LAYOUT_NOTE in self.sources["electrodes"].notes
+        return "electrodes" in self.sources and self.sources["electrodes"].is_layout
 
     @property
     def lead_names(self) -> tuple[str, ...]:
@@ -160,13 +222,18 @@ class Study:
 
     def with_results_of(self, other: "Study") -> "Study":
         """This study, with each of the other's results that was made from the same inputs and settings."""
-        valid = {
-            method: result
-            for method, result in other.results.items()
-            if method not in self.results and other._inputs_of(method) == self._inputs_of(method)
-        }
-        return replace(self, results={**self.results, **valid}) if valid else self
+        index_of, maps = {each.key: at for at, each in enumerate(other.maps)}, list(self.maps)
+        for at, own in enumerate(self.maps):
+            if own.key in index_of:
+                ours, theirs = self.showing(at), other.showing(index_of[own.key])
+                valid = {
+                    method: result
+                    for method, result in theirs.results.items()
+                    if method not in own.results and theirs._inputs_of(method) == ours._inputs_of(method)
+                }
+                maps[at] = replace(own, results={**own.results, **valid}) if valid else own
+        return self if tuple(maps) == self.maps else replace(self, maps=tuple(maps))
 
     def edited_to(self, edited: "Study") -> "Study":
         """An edited copy of this study, less the results that the edit outdates."""
-        return replace(edited, results={}).with_results_of(self)
+        return edited.with_all_maps(results={}).with_results_of(self)

@@ -5,7 +5,6 @@ import random
 import shutil
 import socket
 import time
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -149,7 +148,7 @@ def test_a_random_walk_ends_with_no_error_no_stale_result_and_no_leak(
     assert document.is_current
     assert ([error.details for error in failures if error.details], connections) == ([], [])
     method = shown_method(study) if METHODS[shown_method(study)].maps_surface else "potentials"
-    fresh = solved(replace(study, results={}), method)
+    fresh = solved(study.with_map(results={}), method)
     np.testing.assert_allclose(
         document.review.study.results[method].values, fresh.results[method].values, atol=1e-3
     )

@@ -12,6 +12,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 import ecgi_core
+from ecgi_core.model.notes import Typed
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
@@ -109,7 +110,7 @@ def test_the_capture_joins_the_scans_study(ecgi, named, named_file, tmp_path):
         "19500102",
     )
     assert coloured_share(image.pixel_array.astype(int)) > 0.05
-    ecgi_core.save_study(with_notes(named, patient=Patient("Other", "7")), named_file)
+    ecgi_core.save_study(replace(named, typed=Typed(Patient("Other", "7"))), named_file)
     code, _, errors = ecgi("report", named_file, tmp_path / "other.dcm")
     assert (code, "cannot be filed" in errors, (tmp_path / "other.dcm").exists()) == (2, True, False)
 
@@ -194,6 +195,6 @@ def test_thinning_a_trace_moves_it_by_under_half_a_unit_and_keeps_a_spike():
 
 def test_a_name_that_only_the_folder_gave_is_removed_from_the_note(example):
     study = with_notes(
-        replace(example, title="Иванов_1957 · ecg", truth=None), text="Иванов (1957): see the ECG"
+        replace(example, title="Иванов_1957 · ecg").with_map(truth=None), text="Иванов (1957): see the ECG"
     )
     assert ecgi_core.anonymised(study).notes.text == "[removed] ([removed]): see the ECG"

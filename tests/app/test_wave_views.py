@@ -8,7 +8,7 @@ from benchmarks.chests import shuffled
 from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.notes import Comparison
 from ecgi_viewer.content.colouring import Colouring
-from ecgi_viewer.content.pictures import Painted
+from ecgi_viewer.content.pictures import Notice, Painted
 from ecgi_viewer.content.review import prepare_review
 from ecgi_viewer.content.wave_views import TITLES
 from tests.window import changed_share, coloured_share
@@ -67,6 +67,9 @@ def test_the_wave_plays_on_every_wall(reviewer):
     window.review_editor.show_usual_views()
     window.review_editor.compare(Comparison("the truth", truth=True))
     reviewer.settle()
+    assert not isinstance(window.review.panes["isochrones"].panel.picture, Notice), window.review.panes[
+        "isochrones"
+    ].panel.picture
     difference = window.review.panes["isochrones"].panel.picture.shapes["heart"].values
     assert np.nanstd(difference) < 10
 

@@ -14,10 +14,10 @@ from ecgi_core.intake import describe, segment_to_files
 from ecgi_core.io import ReadOptions, read_recording
 from ecgi_core.model import counted, listed
 from ecgi_core.signals import list_beats
-from ecgi_core.storage import holds_study
+from ecgi_core.storage import holds_study, save_over, stamp_of
 from ecgi_core.study import checked_preparation, solved, with_notes
 from ecgi_viewer.content.export_options import ExportOptions
-from ecgi_viewer.content.findings import beat_findings, method_findings, study_notes
+from ecgi_viewer.content.wording import beat_words, method_words, study_notes
 
 _CLEANING = ("mains_hz", "low_pass_hz", "baseline", "bad_channels", "good_channels")
 _GEOMETRY = (
@@ -68,7 +68,7 @@ def _save_new(study: Study, path: Path) -> None:
     ecgi_core.save_study(study, path)
     for note in study_notes(study):
         say(f"note: {note}")
-    for warning in beat_findings(study).warnings:
+    for warning in beat_words(study).warnings:
         say(f"warning: {warning}")
     say(f"Wrote {path}")
 
@@ -91,7 +91,7 @@ def info(arguments: Namespace) -> None:
             print("".join(f"{name}: {kind}\n" for name, kind in value.items()), end="")
         elif key in ("channels", "names"):
             print(f"{key}: {len(value)} ({listed(value, 12)})")
-        elif key != "positions_mm":
+        elif key not in ("positions_mm", "map_details") and value != "":
             print(f"{key}: {', '.join(map(str, value)) or 'none' if isinstance(value, list) else value}")
 
 
@@ -152,22 +152,43 @@ def simulate(arguments: Namespace) -> None:
     )
 
 
+def add_map(arguments: Namespace) -> None:
+    stamp, study = stamp_of(arguments.study), ecgi_core.open_study(arguments.study)
+    choices = _given(arguments, ("ecg", "group", "beat_at_ms"))
+    study = ecgi_core.add_map(
+        study, arguments.name, **choices, **_read_options(arguments), progress=_progress()
+    )
+    save_over(study, arguments.study, stamp)
+    added = study.showing(len(study.maps) - 1)
+    for note in added.map.source.notes if arguments.ecg and added.map.source else ():
+        say(f"note: {note}")
+    for warning in beat_words(added).warnings:
+        say(f"warning: {warning}")
+    say(f"Added the map “{added.map.name}” to {arguments.study}")
+
+
 def reconstruct(arguments: Namespace) -> None:
+    stamp = stamp_of(arguments.study)
     study = ecgi_core.reconstruct(
         ecgi_core.open_study(arguments.study),
         arguments.method,
         window_ms=arguments.window,
-        **_given(arguments, ("order", "rule", "weight", "truncated", "textbook")),
+        **_given(arguments, ("order", "rule", "weight", "truncated", "textbook", "map")),
         progress=_progress(),
     )
-    ecgi_core.save_study(study, arguments.study)
-    findings = method_findings(study, arguments.method)
-    for warning in findings.warnings:
+    save_over(study, arguments.study, stamp)
+    words = method_words(study.showing(study.index_of(arguments.map)), arguments.method)
+    for warning in words.warnings:
         say(f"warning: {warning}")
     say(f"Added “{arguments.method}” to {arguments.study}")
-    if findings.headline and not findings.answer:
-        print(findings.headline)
-    for label, value in findings.answer + findings.rows:
+    if arguments.json:
+        print(
+            json.dumps(ecgi_core.result_findings(study, arguments.method, map=arguments.map), allow_nan=False)
+        )
+        return
+    if words.headline and not words.answer:
+        print(words.headline)
+    for label, value in words.answer + words.rows:
         print(f"{label}: {value}")
 
 
@@ -176,7 +197,11 @@ def _open_for(arguments: Namespace) -> Study:
     study, out = ecgi_core.open_study(arguments.study), arguments.out
     if out.is_file() and out.samefile(arguments.study):
         raise InputError(f"{out} is the study itself, so it is not replaced. Choose another name.")
-    if out.is_file() and out.name in {source.file_name for source in study.sources.values()}:
+    if out.is_file() and out.name in {
+        source.file_name
+        for source in (*study.sources.values(), *(each.source for each in study.maps))
+        if source
+    }:
         raise InputError(
             f"{out} has the name of one of the study's inputs, so it is not replaced. Choose another name."
         )
@@ -184,7 +209,9 @@ def _open_for(arguments: Namespace) -> Study:
 
 
 def export(arguments: Namespace) -> None:
-    ecgi_core.export_result(_open_for(arguments), arguments.out, arguments.method, points_mm=arguments.point)
+    ecgi_core.export_result(
+        _open_for(arguments), arguments.out, arguments.method, points_mm=arguments.point, map=arguments.map
+    )
     say(f"Wrote {arguments.out}")
 
 
@@ -194,10 +221,14 @@ def report(arguments: Namespace) -> None:
 
     files.suffix_of(arguments.out)
     study, progress = _open_for(arguments), _progress()
+    study = study.showing(study.index_of(arguments.map))
+    if arguments.read_by is not None:
+        study = replace(study, typed=replace(study.typed, read_by=arguments.read_by))
     if arguments.method:
-        study = with_notes(
-            solved(study, arguments.method, progress), method=arguments.method, comparison=None
-        )
+        shown, study = study.shown, solved(study, arguments.method, progress)
+        for index in range(len(study.maps)):
+            study = with_notes(study.showing(index), method=arguments.method, comparison=None)
+        study = study.showing(shown)
     if arguments.note is not None:
         study = with_notes(study, text=arguments.note)
     snapshot = Snapshot.usual(study, progress.part(0, 0.6))
@@ -211,7 +242,7 @@ def report(arguments: Namespace) -> None:
     files.export(
         snapshot,
         arguments.out,
-        ExportOptions(arguments.paper, arguments.dpi, arguments.anonymous),
+        ExportOptions(arguments.paper, arguments.dpi, arguments.anonymous, all_maps=arguments.map is None),
         progress.part(0.6, 1),
     )
     say(f"Wrote {arguments.out}")

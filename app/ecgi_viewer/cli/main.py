@@ -126,6 +126,15 @@ def _add_anatomy_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--electrodes-axes", metavar="AXES", help="in place of --axes, for the electrodes")
 
 
+def _add_beat_choice(group: "argparse._ArgumentGroup") -> None:
+    group.add_argument(
+        "--group", type=int, metavar="N", help="average this group of “ecgi beats” (default: 0)"
+    )
+    group.add_argument(
+        "--beat-at", dest="beat_at_ms", type=float, metavar="MS", help="take the one beat nearest this time"
+    )
+
+
 def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     parser = _Parser(
         prog="ecgi",
@@ -137,7 +146,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
 
     def command(name: str, summary: str) -> argparse.ArgumentParser:
         subparser = subparsers.add_parser(name, help=summary, description=summary)
-        subparser.set_defaults(run=getattr(commands, name))
+        subparser.set_defaults(run=getattr(commands, name.replace("-", "_")))
         return subparser
 
     info = command("info", "say how a file or folder is read, and what had to be assumed")
@@ -157,15 +166,17 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     _add_geometry_options(new)
     _add_cleaning_options(new)
     choice = new.add_argument_group("choosing the beat", argument_default=argparse.SUPPRESS)
-    choice.add_argument(
-        "--group", type=int, metavar="N", help="average this group of “ecgi beats” (default: 0)"
-    )
-    choice.add_argument(
-        "--beat-at", dest="beat_at_ms", type=float, metavar="MS", help="take the one beat nearest this time"
-    )
+    _add_beat_choice(choice)
     choice.add_argument(
         "--end-expiration", action="store_true", help="average only the beats at end-expiration"
     )
+
+    add_map = command("add-map", "add a map of another beat or recording to a study")
+    add_map.add_argument("study", type=Path, metavar="STUDY")
+    add_map.add_argument("--name", required=True, help="such as “PVC 1”")
+    add_map.add_argument("--ecg", type=Path, metavar="F", help="another recording (default: the first map's)")
+    _add_beat_choice(add_map.add_mutually_exclusive_group())
+    _add_ecg_options(add_map)
 
     beats = command("beats", "find and group a recording's beats")
     beats.add_argument("ecg", type=Path, metavar="ECG")
@@ -233,6 +244,11 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     report.add_argument(
         "--anonymous", action="store_true", help="leave out names, identifiers, dates and files"
     )
+
+    report.add_argument("--read-by", metavar="NAME", help="in place of the study's own")
+    reconstruct.add_argument("--json", action="store_true", help="print the findings as JSON")
+    for each, default in ((reconstruct, "the first"), (export, "the first"), (report, "all")):
+        each.add_argument("--map", metavar="NAME", help=f"which map (default: {default})")
 
     anonymise = command(
         "anonymise", "write a copy of a study without names, identifiers, dates or file names"

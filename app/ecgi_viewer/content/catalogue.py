@@ -8,7 +8,7 @@ from typing import Protocol
 from ecgi_core import InputError, Progress
 from ecgi_core.model import DOUBLE_LAYER, ON_HEART, SINGLE_LAYER
 from ecgi_core.signals import vector_leads
-from ecgi_viewer.content import heart_views, midplane, signal_charts, wave_views
+from ecgi_viewer.content import between_maps, heart_views, midplane, signal_charts, wave_views
 from ecgi_viewer.content.colouring import Colouring
 from ecgi_viewer.content.dipole import DipolePanels
 from ecgi_viewer.content.dipole_charts import PlanePanels, dipole_against_time
@@ -59,6 +59,14 @@ class OtherView:
     build: Callable[[MapOnShow, Progress], Panels]
 
 
+@dataclass(frozen=True)
+class PairView:
+    """Of the map on show together with the one that it is compared with."""
+
+    title: str
+    build: Callable[[MapOnShow, MapOnShow], Panels]
+
+
 def _quick(title: str, build: Callable[[MapOnShow], Panels]) -> OtherView:
     return OtherView(title, lambda on_show, _: build(on_show))
 
@@ -82,7 +90,7 @@ def _dipole(on_show: MapOnShow) -> Panels:
 
 
 _timed = heart_views.activation_dressing
-GROUPS: dict[str, dict[str, MapView | OtherView]] = {
+GROUPS: dict[str, dict[str, MapView | OtherView | PairView]] = {
     "Heart": {
         "projection": MapView("Quasi-epicardial projection", MapOnShow.sources, "flat"),
         "heart": MapView("Heart map", MapOnShow.sources),
@@ -124,6 +132,10 @@ GROUPS: dict[str, dict[str, MapView | OtherView]] = {
         "midplane": _fixed("Lesion midplane", midplane.plane_panel),
         "lesion-side": _fixed("The lesion's side", midplane.side_panel),
         "st-levels": _fixed("ST levels", midplane.levels_panel),
+    },
+    "Between maps": {
+        "origins": _fixed("All origins", between_maps.all_origins),
+        "match": PairView("QRS match of each lead", between_maps.match_on_torso),
     },
     "Confidence": {
         "blur": MapView("How well the heart is seen", MapOnShow.blur, dress=heart_views.blur_dressing),

@@ -11,3 +11,5 @@ class ExportOptions:
     paper: str = "A4"
     dpi: int = 300
     anonymous: bool = False
+    all_maps: bool = True
+    """Whether a report goes on from the map on show to the others."""

@@ -7,7 +7,6 @@ import numpy as np
 from ecgi_core import InputError
 from ecgi_core.geometry import contour_segments
 from ecgi_core.model import Floats, Midplane
-from ecgi_viewer.content.findings import fit_words
 from ecgi_viewer.content.flattenings import projection_of
 from ecgi_viewer.content.glyphs import arrow, balls, circle, framing, joined, path_segments
 from ecgi_viewer.content.on_show import MapOnShow
@@ -29,6 +28,7 @@ from ecgi_viewer.content.pictures import (
     Spot,
 )
 from ecgi_viewer.content.scales import ColourScale
+from ecgi_viewer.content.wording import fit_words
 
 _LESION_COLOUR, _HEALTHY_COLOUR, _PLANE_COLOUR = "#e0562c", "#dbe5f1", "#7b4fd6"
 _SIDES = ColourScale(-1000, 1000, 2, (_HEALTHY_COLOUR, _LESION_COLOUR), "mm beyond the plane")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ecgi_core import Progress, Study
-from ecgi_core.model import Beat, Floats, Recording, Span
+from ecgi_core.model import Beat, Floats, Recording, Span, Waves
 from ecgi_core.signals import Cleaned, average_beats, chosen_group, low_passed, raw_source
 
 GROUP_COLOURS = ("#3b7ddd", "#e0562c", "#2f9e62", "#a05ad6", "#d9a013", "#1ba7b8")
@@ -56,6 +56,13 @@ class RecordingSummary:
         return first, wide[:, first - start : last - start]
 
 
+def thumbnail_of(leads_mv: Floats, rate_hz: float, waves: Waves) -> Floats:
+    """A few leads, from just before the QRS to the T wave's end."""
+    around = Span(waves.qrs.start_ms - 100, waves.qrs.start_ms + 480)
+    leads = leads_mv[:, around.frames(np.arange(leads_mv.shape[1]) * 1000 / rate_hz)]
+    return leads[:: -(-len(leads) // _THUMBNAIL_LEADS), :: max(1, leads.shape[1] // 200)]
+
+
 def summarise_recording(study: Study, progress: Progress) -> RecordingSummary | None:
     if study.recording is None or study.beat is None:
         return None
@@ -73,11 +80,7 @@ def summarise_recording(study: Study, progress: Progress) -> RecordingSummary | 
         members = group.fit_to_average[:: max(1, len(group.fit_to_average) // 50)]
         average = average_beats(source, members, group.window, preparation.low_pass_hz)
         waves = average.waves(usable)
-        around = Span(waves.qrs.start_ms - 100, waves.qrs.start_ms + 480)
-        leads = average.signals_mv[usable][
-            :, around.frames(np.arange(average.signals_mv.shape[1]) * 1000 / average.rate_hz)
-        ]
-        thumbnail = leads[:: -(-len(leads) // _THUMBNAIL_LEADS), :: max(1, leads.shape[1] // 200)]
+        thumbnail = thumbnail_of(average.signals_mv[usable], average.rate_hz, waves)
         groups.append(
             GroupSummary(
                 number,

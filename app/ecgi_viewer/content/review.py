@@ -1,17 +1,20 @@
 """Everything that the pages show of one study, prepared away from the GUI thread."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from ecgi_core import InputError, Progress, Study
-from ecgi_core.model import DOUBLE_LAYER, SILENT, SINGLE_LAYER
+from ecgi_core.findings import comparison_of
+from ecgi_core.model import DOUBLE_LAYER, ON_HEART, SILENT, SINGLE_LAYER
 from ecgi_core.signals import lead_system
 from ecgi_core.study import (
     ACTIVATION,
     DEFAULT_METHOD,
     METHODS,
     assessed,
+    compared_title,
     is_frank_record,
     lacks_confidence,
     prepared,
@@ -20,21 +23,21 @@ from ecgi_core.study import (
     solved,
 )
 from ecgi_viewer.content import catalogue
+from ecgi_viewer.content.between_maps import matched_leads
 from ecgi_viewer.content.camera import Camera
-from ecgi_viewer.content.catalogue import BOTH, VIEWS, Fixed, MapView, Panels
+from ecgi_viewer.content.catalogue import BOTH, VIEWS, Fixed, MapView, PairView, Panels
 from ecgi_viewer.content.colouring import Colouring
-from ecgi_viewer.content.findings import (
-    Findings,
-    beat_findings,
-    comparison_findings,
-    lead_findings,
-    method_findings,
-)
 from ecgi_viewer.content.heart_views import dressing_of
 from ecgi_viewer.content.on_show import MapOnShow, TruthOnShow
 from ecgi_viewer.content.pictures import REMEDIES, Notice, Panel, Scene
 from ecgi_viewer.content.recording import RecordingSummary, summarise_recording
 from ecgi_viewer.content.signal_charts import both_beats, true_against_found
+from ecgi_viewer.content.wording import (
+    Words,
+    beat_words,
+    comparison_words,
+    method_words,
+)
 
 PINNED, BULLS_EYE = "electrograms", "bulls-eye"
 _LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
@@ -42,7 +45,8 @@ _LAYERS = (SINGLE_LAYER, DOUBLE_LAYER)
 
 def usual_views(study: Study) -> tuple[str, ...]:
     if study.recording and len(study.recording.channels) > 6 and lead_system(study.recording.channels):
-        return catalogue.TWELVE_LEAD_VIEWS
+        leads, more_leads, *rest = catalogue.TWELVE_LEAD_VIEWS
+        return (leads, more_leads, BOTH, rest[-1]) if study.notes.comparison else catalogue.TWELVE_LEAD_VIEWS
     if study.notes.comparison:
         return catalogue.compared_views(
             "projection"
@@ -90,8 +94,11 @@ class Review:
         is_layer = self.on_show.method in _LAYERS and name in ("projection", "heart")
         if comparison and isinstance(VIEWS.get(name), MapView):
             title = method if is_layer and not comparison.method else VIEWS[name].title
-            own = method if comparison.method or comparison.truth else "this beat"
-            return f"{title}: " + {"": own, "other": comparison.title, "difference": "difference"}[side]
+            own = method if comparison.method or comparison.truth else self.study.map.name
+            return (
+                f"{title}: "
+                + {"": own, "other": compared_title(self.study, comparison), "difference": "difference"}[side]
+            )
         if is_layer:
             return method + (", projected" if name == "projection" else "")
         return catalogue.title_of(view)
@@ -131,8 +138,17 @@ class Review:
         if isinstance(rival, TruthOnShow) and view == BOTH:
             return true_against_found(on_show, rival)
         if rival and view == BOTH:
-            return both_beats(on_show, rival, self._rival_shift_ms)
+            is_one_beat = rival.beat is on_show.beat or on_show.pinned(ON_HEART)
+            return (
+                both_beats(on_show, rival, self._rival_shift_ms)
+                if is_one_beat
+                else matched_leads(on_show, rival)
+            )
         entry = VIEWS[name]
+        if isinstance(entry, PairView):
+            if rival is None:
+                raise InputError("Choose another map to compare with, in the side bar.")
+            return entry.build(on_show, rival)
         if not isinstance(entry, MapView):
             return entry.build(on_show, progress)
         shown = entry.field(on_show)
@@ -153,21 +169,26 @@ class Review:
         return entry.draw(on_show, shown, entry.dress(on_show, shown))
 
     @cached_property
-    def findings(self) -> Findings:
+    def findings(self) -> Words:
         study, method = self.study, self.on_show.method
-        found = method_findings(study, method)
+        found = method_words(study, method)
         if method == ACTIVATION:
             # The potentials check the leads, which the wave relies on too.
-            failure = Findings(headline=f"No origin. {self.on_show.failures.get(method, '')}")
-            found = (found if method in study.results else failure) + lead_findings(study, DEFAULT_METHOD)
-        if method in (ACTIVATION, DEFAULT_METHOD):
-            found += method_findings(study, "dipole")
-        if self.rival and not isinstance(self.rival, TruthOnShow):
-            found += comparison_findings(
-                study, self.on_show.timing_method, self.rival.study, self.rival.timing_method
+            failure = Words(headline=f"No origin. {self.on_show.failures.get(method, '')}")
+            found = (found if method in study.results else failure) + Words(
+                warnings=method_words(study, DEFAULT_METHOD).warnings
             )
-            theirs = method_findings(self.rival.study, self.rival.timing_method).warnings
-            found += Findings(
+        if method in (ACTIVATION, DEFAULT_METHOD):
+            found += method_words(study, "dipole")
+        if self.rival and not isinstance(self.rival, TruthOnShow):
+            with suppress(InputError):
+                found += comparison_words(
+                    comparison_of(
+                        study, self.on_show.timing_method, self.rival.study, self.rival.timing_method
+                    )
+                )
+            theirs = method_words(self.rival.study, self.rival.timing_method).warnings
+            found += Words(
                 warnings=tuple(f"The other: {each}" for each in theirs if each not in found.warnings)
             )
         return found
@@ -178,7 +199,7 @@ class Review:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return self.findings.warnings + beat_findings(self.study).warnings
+        return self.findings.warnings + beat_words(self.study).warnings
 
 
 def _solved_map(study: Study, method: str, others: Iterable[str], progress: Progress) -> MapOnShow:
@@ -189,6 +210,18 @@ def _solved_map(study: Study, method: str, others: Iterable[str], progress: Prog
         except InputError as error:
             failures[each] = str(error)
     return MapOnShow(study, method, failures)
+
+
+def _with_all_origins(study: Study, progress: Progress) -> Study:
+    """The list of maps shows each one's beat and origin. One that has none says why when it is on show."""
+    shown = study.shown
+    for index in range(len(study.maps)):
+        if index != shown:
+            with suppress(InputError):
+                part = progress.part(index / len(study.maps), (index + 1) / len(study.maps))
+                study = prepared(study.showing(index), part.part(0, 0.5))
+                study = solved(study, ACTIVATION, part.part(0.5, 1))
+    return study.showing(shown)
 
 
 def prepare_review(
@@ -209,8 +242,12 @@ def prepare_review(
     else:
         signals = summarise_recording(study, progress.part(0.2, 0.3))
     method, comparison = shown_method(study), study.notes.comparison
+    if len(study.maps) > 1:
+        with suppress(InputError):
+            study = solved(study, ACTIVATION, progress.part(0.3, 0.5))
+        study = _with_all_origins(study, progress.part(0.5, 0.6))
     others = [DEFAULT_METHOD, "dipole", *([comparison.method] if comparison and comparison.method else [])]
-    on_show = _solved_map(study, method, others, progress.part(0.3, 0.8))
+    on_show = _solved_map(study, method, others, progress.part(0.6 if len(study.maps) > 1 else 0.3, 0.8))
     rival: MapOnShow | None = None
     study = on_show.study
     if comparison and comparison.truth:

@@ -40,6 +40,14 @@ class Snapshot:
     def panel(self, view: str) -> Panel:
         return self.review.panel(view, self.cursor_ms, self.colouring)
 
+    def of_map(self, index: int, progress: Progress = SILENT) -> "Snapshot":
+        """Another map of the study, in its usual views."""
+        if index == self.study.shown:
+            return self
+        return replace(
+            Snapshot.usual(self.study.showing(index), progress), colouring=self.colouring
+        ).complete()
+
     def only(self, index: int) -> "Snapshot":
         return replace(self, views=(self.views[index],), cameras=(self.cameras[index],))
 

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 
 from ecgi_core import EcgiError, Progress
 from ecgi_core.io import SUFFIXES, Kind, ReadOptions, without_flags
-from ecgi_viewer.content.findings import ROLE_TITLES
+from ecgi_viewer.content.wording import ROLE_TITLES
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.painting.pens import LEFT

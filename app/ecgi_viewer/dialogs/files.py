@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ecgi_core import InputError
+from ecgi_core.io import SUFFIXES
 from ecgi_viewer.dialogs.messages import show_error
 from ecgi_viewer.document.preferences import recall, remember
 
@@ -47,6 +48,12 @@ def choose_folder(parent: QWidget, title: str, chosen: Callable[[list[Path]], No
     dialog = _dialog(parent, title, [], chosen)
     dialog.setFileMode(QFileDialog.FileMode.Directory)
     dialog.open()
+
+
+def choose_recording(parent: QWidget, chosen: Callable[[Path], None]) -> None:
+    choose_to_open(
+        parent, "Add a recording", [name_filter("ECG files", SUFFIXES["ecg"])], lambda paths: chosen(paths[0])
+    )
 
 
 def choose_to_save(

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 from ecgi_core import CancelledError, EcgiError, Study
 from ecgi_core.intake import title_for, with_files
 from ecgi_core.io import without_flags
-from ecgi_viewer.content.findings import ROLE_TITLES
+from ecgi_viewer.content.wording import ROLE_TITLES
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.import_row import ImportRow
 from ecgi_viewer.dialogs.scan_row import ScanRow
@@ -124,4 +124,4 @@ class ImportDialog(QDialog):
 def _kept(base: Study | None, role: str) -> str | None:
     if base is None or getattr(base, "recording" if role == "ecg" else role) is None:
         return None
-    return base.sources[role].file_name if role in base.sources else "the present one"
+    return base.all_sources[role].file_name if role in base.all_sources else "the present one"

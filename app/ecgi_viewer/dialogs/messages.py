@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from ecgi_core import EcgiError, __version__
 from ecgi_core.io import without_flags
-from ecgi_viewer.content.findings import RESEARCH_USE
+from ecgi_viewer.content.wording import RESEARCH_USE
 from ecgi_viewer.widgets.basics import without_icons
 
 Button = QMessageBox.StandardButton
@@ -54,5 +54,22 @@ def ask_to_recover(
     box.setDefaultButton(Button.Open)
     box.button(Button.Cancel).setText("Later")
     answers = {Button.Open.value: recover, Button.Discard.value: discard}
+    box.finished.connect(lambda answer: answers.get(answer, lambda: None)())
+    box.open()
+
+
+def ask_to_overwrite(
+    parent: QWidget, error: EcgiError, overwrite: Callable[[], None], save_as: Callable[[], None]
+) -> None:
+    box = _box(
+        parent,
+        QMessageBox.Icon.Warning,
+        f"{error} Keep both by saving under another name?",
+        Button.Save | Button.Discard | Button.Cancel,
+    )
+    box.setDefaultButton(Button.Save)
+    box.button(Button.Save).setText("Save As…")
+    box.button(Button.Discard).setText("Replace Theirs")
+    answers = {Button.Save.value: save_as, Button.Discard.value: overwrite}
     box.finished.connect(lambda answer: answers.get(answer, lambda: None)())
     box.open()

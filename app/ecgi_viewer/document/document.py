@@ -6,12 +6,17 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from ecgi_core import CancelledError, EcgiError, InputError, Study, save_study
-from ecgi_core.model import Beat
+from ecgi_core import CancelledError, EcgiError, InputError, Progress, Study
+from ecgi_core.model import Beat, Result
+from ecgi_core.storage import ChangedOnDiskError, save_over, stamp_of
 from ecgi_core.study import prepared
 from ecgi_viewer.content.review import Review, prepare_review
 from ecgi_viewer.document.history import History, Step
 from ecgi_viewer.document.jobs import Job, Jobs
+
+
+def _results_of(study: Study) -> list[dict[str, Result]]:
+    return [dict(each.results) for each in study.maps]
 
 
 class Document(QObject):
@@ -35,6 +40,9 @@ class Document(QObject):
         self._is_adjusting = False
         self._reviewed: Step | None = None
         self._saved: Step | None = self.history.current
+        self._written: Study | None = None
+        """What was last saved, as it was then: a result may have arrived since."""
+        self._stamp: object = None
         self._reviewing: Job | None = None
         self._assessing: Job | None = None
         self._slow_edits: list[tuple[str, Callable[[Study], Study]]] = []
@@ -59,7 +67,9 @@ class Document(QObject):
 
     @property
     def is_modified(self) -> bool:
-        return self._saved is not self.history.current
+        if self._saved is not self.history.current:
+            return True
+        return self._written is not None and _results_of(self._written) != _results_of(self.study)
 
     @property
     def file_stem(self) -> str:
@@ -70,7 +80,11 @@ class Document(QObject):
             else re.sub(r'[\x00-\x20<>:"/\\|?*.]+', "-", self.study.title)[:60].strip("-") or "study"
         )
 
-    def open(self, study: Study, path: Path | None = None, *, modified: bool = False) -> None:
+    def open(
+        self, study: Study, path: Path | None = None, *, modified: bool = False, stamp: object = None
+    ) -> None:
+        """`stamp` is the file's, from before it was read."""
+        self._written, self._stamp = None, stamp or (path and stamp_of(path))
         self.history, self.path, self.is_open = History(study), path, True
         self._saved = None if modified else self.history.current
         self.review, self.wanted_views = None, ()
@@ -78,10 +92,10 @@ class Document(QObject):
         self.opened.emit()
         self.refresh()
 
-    def edit(self, label: str, study: Study) -> None:
+    def edit(self, label: str, study: Study, gesture: object = None) -> None:
         """`label` completes "Undo …"."""
         if study is not self.study:
-            self.history.push(label, study)
+            self.history.push(label, study, gesture)
             self.refresh()
 
     def adjust(self, label: str, study: Study, gesture: object = None) -> None:
@@ -179,14 +193,26 @@ class Document(QObject):
         self.jobs.report(error)
         self.changed.emit()
 
-    def save(self, path: Path, then: Callable[[], None]) -> None:
-        """`then` runs only after a successful save."""
-        history, step, study = self.history, self.history.current, self.study
+    def save(
+        self, path: Path, then: Callable[[], None], on_conflict: Callable[[EcgiError], None] | None = None
+    ) -> None:
+        """`then` runs only after a successful save. With `on_conflict`, the study's own file is left alone if
+        someone else has changed it.
+        """
+        history, step, study, known = self.history, self.history.current, self.study, self._stamp
 
-        def saved(_: None) -> None:
+        def saved(stamp: object) -> None:
             if history is self.history:
-                self.path, self._saved = path, step
+                self.path, self._saved, self._written, self._stamp = path, step, study, stamp
                 self.changed.emit()
             then()
 
-        self.jobs.start("Saving", lambda _: save_study(study, path), saved, cancellable=False)
+        def failed(error: EcgiError) -> None:
+            (on_conflict if on_conflict and isinstance(error, ChangedOnDiskError) else self.jobs.report)(
+                error
+            )
+
+        def write(_: Progress) -> object:
+            return save_over(study, path, known if on_conflict else stamp_of(path))
+
+        self.jobs.start("Saving", write, saved, failed, cancellable=False)

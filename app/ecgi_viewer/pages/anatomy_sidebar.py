@@ -19,7 +19,7 @@ from ecgi_core.study import (
     without_heart,
 )
 from ecgi_viewer.actions import Actions
-from ecgi_viewer.content.findings import ORIGIN_WORDS
+from ecgi_viewer.content.wording import ORIGIN_WORDS
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.heart_editor import WINDOWS_HU, HeartEditor, Tool
 from ecgi_viewer.widgets.basics import Fold, Item, column, holding, row, text_label

@@ -1,5 +1,8 @@
 """The Report page: the patient, the note and the exports, beside a preview of every page."""
 
+from dataclasses import replace
+from typing import Any
+
 from PySide6.QtCore import QSignalBlocker, Qt, QTimer
 from PySide6.QtGui import QImage, QPixmap, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QLabel, QLineEdit, QPlainTextEdit, QScrollArea, QWidget
@@ -8,6 +11,7 @@ from ecgi_core import EcgiError, Progress
 from ecgi_core.model import Patient
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.export_options import DPI_RANGE, PAPERS_MM
+from ecgi_viewer.content.wording import date_words
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
@@ -54,7 +58,11 @@ class ReportPage(QWidget):
         for entry in (self.name, self.id):
             entry.setProperty("role", "entry")
             entry.textEdited.connect(self._change_patient)
-        self.note.setPlaceholderText("Your reading of the maps")
+        self.typed = {name: QLineEdit() for name in ("recorded_at", "scanned_at", "read_by")}
+        for name, entry in self.typed.items():
+            entry.setProperty("role", "entry")
+            entry.textEdited.connect(lambda text, name=name: self._type(name, **{name: text}))
+        self.note.setPlaceholderText("Your reading of the map on show")
         self.note.setAccessibleName("Note")
         self.note.setTabChangesFocus(True)
         self.note.textChanged.connect(
@@ -77,7 +85,17 @@ class ReportPage(QWidget):
             "Anonymous copy of the study…": actions.anonymous_copy,
         }
         content = column(
-            column(text_label("Patient", "title"), form({"Name": self.name, "ID": self.id}), spacing=4),
+            column(
+                text_label("Patient", "title"),
+                form(
+                    {
+                        "Name": self.name,
+                        "ID": self.id,
+                        **dict(zip(("Recorded", "Scanned", "Read by"), self.typed.values(), strict=True)),
+                    }
+                ),
+                spacing=4,
+            ),
             column(text_label("Note", "title"), self.note, spacing=4),
             column(
                 text_label("Export", "title"),
@@ -89,8 +107,8 @@ class ReportPage(QWidget):
                 self.save, *(action_push_button(action, label) for label, action in others.items()), spacing=4
             ),
             text_label(
-                "The first page shows the views as you left them on the Review page. Bookmarks made "
-                "there follow it.",
+                "The first page shows the views as you left them on the Review page. Its bookmarks, "
+                "and then the other maps, follow it.",
                 "muted",
                 wrap=True,
             ),
@@ -102,7 +120,13 @@ class ReportPage(QWidget):
         return sidebar
 
     def _change_patient(self) -> None:
-        self._review_editor.note("Patient", self.name, patient=Patient(self.name.text(), self.id.text()))
+        self._type("patient", patient=Patient(self.name.text(), self.id.text()))
+
+    def _type(self, field: str, **changes: Any) -> None:
+        study = self._document.study
+        self._document.adjust(
+            "Typing", replace(study, typed=replace(study.typed, **changes)), self.typed.get(field, self.name)
+        )
 
     def showEvent(self, event: QShowEvent) -> None:
         self._show_study()
@@ -113,7 +137,16 @@ class ReportPage(QWidget):
 
     def _show_study(self) -> None:
         study, options = self._document.study, self._display.export
-        for entry, text in ((self.name, study.patient.name), (self.id, study.patient.id)):
+        texts = (
+            study.patient.name,
+            study.patient.id,
+            date_words(study.recorded_at),
+            study.scanned_at,
+            study.typed.read_by,
+        )
+        self.typed["recorded_at"].setReadOnly(bool(study.recording and study.recording.recorded_at))
+        self.typed["scanned_at"].setReadOnly(bool(study.scan and study.scan.scanned_at))
+        for entry, text in zip((self.name, self.id, *self.typed.values()), texts, strict=True):
             if entry.text() != text:
                 entry.setText(text)
         if self.note.toPlainText() != study.notes.text:

@@ -5,7 +5,7 @@ from pathlib import Path
 from ecgi_core import open_study
 from ecgi_core.model import Comparison
 from ecgi_core.storage import SUFFIX
-from ecgi_core.study import METHODS, comparison_with, known_truth, shown_method
+from ecgi_core.study import METHODS, compared_title, comparison_with, known_truth, shown_method
 from ecgi_viewer.dialogs.files import choose_to_open, name_filter
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.review_editor import ReviewEditor
@@ -16,7 +16,7 @@ _ANOTHER_STUDY = "With another study…"
 
 class ComparisonChoice(Choice):
     def __init__(self, document: Document, review_editor: ReviewEditor) -> None:
-        super().__init__({}, "Set another beat or method beside this one, with their difference")
+        super().__init__({}, "Set another map or method beside this one, with their difference")
         self._document, self._review_editor = document, review_editor
         self._offered: dict[str, Comparison | str | None] = {}
         self.setAccessibleName("Compare")
@@ -42,13 +42,11 @@ class ComparisonChoice(Choice):
         document.jobs.start("Reading", lambda _: comparison_with(study, open_study(paths[0])), compare)
 
     def _show_study(self) -> None:
-        study, review = self._document.study, self._document.review
-        signals, current = review and review.signals, study.notes.comparison
+        study = self._document.study
+        current = study.notes.comparison
         choices = [Comparison("the truth", truth=True)] * bool(known_truth(study))
         choices += [
-            Comparison(f"group {group.number}", beat_at_ms=group.time_ms)
-            for group in (signals.groups if signals else ())
-            if signals and group.number != signals.chosen
+            Comparison("another map", map_key=each.key) for each in study.maps if each is not study.map
         ]
         choices += [
             Comparison(row.title, name)
@@ -56,7 +54,7 @@ class ComparisonChoice(Choice):
             if row.maps_surface and name != shown_method(study)
         ]
         offered: dict[str, Comparison | str | None] = {"No comparison": None}
-        offered |= {f"With {each.title}": each for each in (*choices, current) if each}
+        offered |= {f"With {compared_title(study, each)}": each for each in (*choices, current) if each}
         offered[_ANOTHER_STUDY] = _ANOTHER_STUDY
         if offered != self._offered:
             self._offered = offered

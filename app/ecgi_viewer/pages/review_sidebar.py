@@ -8,10 +8,11 @@ from ecgi_core.io import without_flags
 from ecgi_core.study import METHODS, shown_method
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.content.colouring import Range
-from ecgi_viewer.content.findings import ROLE_TITLES, Findings, beat_findings, study_notes
 from ecgi_viewer.content.pictures import FlatMap
 from ecgi_viewer.content.review import BULLS_EYE
 from ecgi_viewer.content.scales import ACTIVATION_PALETTES
+from ecgi_viewer.content.wording import ROLE_TITLES, Words, beat_words, study_notes
+from ecgi_viewer.dialogs.files import choose_recording
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.review_editor import ReviewEditor
@@ -22,6 +23,7 @@ from ecgi_viewer.widgets.basics import Fold, column, row, text_label
 from ecgi_viewer.widgets.controls import Choice, Number, Sidebar, action_push_button, form
 from ecgi_viewer.widgets.facts import Facts
 from ecgi_viewer.widgets.flat_view import FlatView
+from ecgi_viewer.widgets.map_list import MapList
 
 _BANDS = {"Automatic": None, "2 ms": 2.0, "5 ms": 5.0, "10 ms": 10.0, "20 ms": 20.0}
 
@@ -33,6 +35,7 @@ class ReviewSidebar(Sidebar):
         super().__init__()
         self._document, self._display = document, display
         self.beat, self.findings, self.cautions, self.sources = Facts(), Facts(), Facts(), Facts()
+        self.maps = MapList(document, display, choose_recording)
         self.headline = text_label(role="title", wrap=True)
         self.method = Choice({row.title: name for name, row in METHODS.items()}, "")
         self.method.setAccessibleName("Method")
@@ -54,21 +57,17 @@ class ReviewSidebar(Sidebar):
         self._sources = Fold("Files and notes", column(self.sources))
         self.fill(
             column(
-                column(text_label("Beat", "title"), self.beat, spacing=4),
+                self.maps,
                 column(
-                    text_label("Method", "title"),
-                    row(self.method, self.peaks, spacing=4),
-                    self.comparison,
-                    spacing=4,
-                ),
-                column(
-                    text_label("Findings", "title"),
                     self.headline,
+                    self.comparison,
                     self.cautions,
                     self.bulls_eye,
                     self.findings,
+                    self.beat,
                     spacing=4,
                 ),
+                column(text_label("Method", "title"), row(self.method, self.peaks, spacing=4), spacing=4),
                 column(self.bookmark_fold, self.scales, self.advanced, self._sources, spacing=0),
                 None,
                 spacing=9,
@@ -120,11 +119,11 @@ class ReviewSidebar(Sidebar):
     def _show_study(self) -> None:
         document, study = self._document, self._document.study
         review = None if document.halt else document.review
-        beat = beat_findings(study if study.beat or not document.review else document.review.study)
+        beat = beat_words(study if study.beat or not document.review else document.review.study)
         self.beat.show_facts(beat.rows, beat.warnings)
         self.method.show_value(shown_method(study))
         self.method.setToolTip(METHODS[shown_method(study)].summary)
-        findings = review.findings if review else Findings()
+        findings = review.findings if review else Words()
         self.headline.setText(
             re.sub(r" (?=mm|%)|(?<=AHA) ", "\N{NO-BREAK SPACE}", without_flags(findings.headline))
         )
@@ -144,6 +143,6 @@ class ReviewSidebar(Sidebar):
         self.bulls_eye.setVisible(isinstance(polar, FlatMap) and not document.is_stale)
         if isinstance(polar, FlatMap):
             self.bulls_eye.show_picture(polar, self._display.theme)
-        files = [(ROLE_TITLES[role], source.file_name) for role, source in study.sources.items()]
+        files = [(ROLE_TITLES[role], source.file_name) for role, source in study.all_sources.items()]
         self.sources.show_facts(files, [without_flags(note) for note in study_notes(study)], "muted")
         self._sources.setVisible(bool(files))

@@ -2,18 +2,19 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QPushButton, QWidget
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QWidget
 
-from ecgi_core.model import Waves
+from ecgi_core.model import Waves, counted
 from ecgi_core.signals import vector_leads, with_wave_toggled
 from ecgi_core.study import with_preparation, with_waves
 from ecgi_viewer.actions import Actions
-from ecgi_viewer.content.findings import averaging_words, interval_words
 from ecgi_viewer.content.recording import RecordingSummary
+from ecgi_viewer.content.wording import averaging_words, interval_words, left_out_words
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
+from ecgi_viewer.document.map_editor import MapEditor
 from ecgi_viewer.pages.needs import needs_card
 from ecgi_viewer.pages.signals_sidebar import SignalsSidebar
 from ecgi_viewer.painting.pens import CENTRE, RIGHT
@@ -32,7 +33,7 @@ _GAINS_MM_MV = (2.5, 5.0, 10.0, 20.0, 40.0)
 class SignalsPage(QWidget):
     def __init__(self, document: Document, cursor: Cursor, display: Display, actions: Actions) -> None:
         super().__init__()
-        self._document = document
+        self._document, self._maps = document, MapEditor(document)
         self.sidebar = SignalsSidebar(document, display)
         cards = row(self._recording_card(display), self._beat_cards(cursor, display))
         cards.setStretch(0, 3)
@@ -64,6 +65,7 @@ class SignalsPage(QWidget):
             choice.activated.connect(self._restyle)
         self.raw.clicked.connect(self._restyle)
         self.view.beat_clicked.connect(self._choose_beat)
+        self.view.beat_menu_requested.connect(partial(self._offer_moves, with_its_group=False))
         self.view.lead_clicked.connect(self._toggle_lead)
         self._route = ElidedLabel("muted", RIGHT)
         controls = row(self.arrangement, self.speed, self.gain, self.raw, self._route, margin=4)
@@ -73,6 +75,7 @@ class SignalsPage(QWidget):
     def _beat_cards(self, cursor: Cursor, display: Display) -> QWidget:
         self.groups, self._rare = GroupTiles(display), ElidedLabel("muted", RIGHT)
         self.groups.chosen.connect(self._choose_group)
+        self.groups.menu_requested.connect(partial(self._offer_moves, with_its_group=True))
         self._groups_card = holding(
             column(row(text_label("Beat shapes", "title"), None, self._rare), self.groups, margin=9), "card"
         )
@@ -84,6 +87,7 @@ class SignalsPage(QWidget):
             text_label(wrap=True),
             Facts(),
         )
+        self.left_out = text_label(role="muted", wrap=True)
         self.has_wave = {name: QCheckBox(f"{name} wave") for name in "PT"}
         for name, box in self.has_wave.items():
             box.setToolTip(f"Add or remove the {name} wave's marks")
@@ -99,7 +103,9 @@ class SignalsPage(QWidget):
         )
         heading = row(text_label("Mapped beat", "title"), None, self.averaging)
         foot = row(*self.has_wave.values(), None, self.reset, spacing=10)
-        beat_card = holding(column(heading, self._notes, self.editor, self.intervals, foot, margin=9), "card")
+        beat_card = holding(
+            column(heading, self.left_out, self._notes, self.editor, self.intervals, foot, margin=9), "card"
+        )
         cards = column(self._groups_card, beat_card)
         cards.setStretch(1, 1)
         holder = holding(cards)
@@ -120,16 +126,30 @@ class SignalsPage(QWidget):
         self._route.setText(vector.route if vector else "")
 
     def _choose_beat(self, time_ms: float) -> None:
-        study, summary = self._document.study, self.view.summary
-        if summary and summary.source and not study.preparation.single:
-            rhythm = summary.source.rhythm
-            if rhythm.group_of[rhythm.nearest_beat(time_ms)] == summary.chosen:
-                return
-        self._document.edit("Choice of Beat", with_preparation(study, beat_at_ms=time_ms))
+        """A map of one beat moves to that beat. Otherwise the map of its group is shown."""
+        if self._document.study.preparation.single:
+            self._document.edit("Choice of Beat", with_preparation(self._document.study, beat_at_ms=time_ms))
+        elif (summary := self.view.summary) and summary.source:
+            self._maps.show_group_of(summary.source.rhythm, time_ms)
 
     def _choose_group(self, time_ms: float) -> None:
-        self._choose_beat(time_ms)
-        self.view.centre_on(time_ms)
+        if (summary := self.view.summary) and summary.source:
+            self._maps.show_group_of(summary.source.rhythm, time_ms)
+            self.view.centre_on(time_ms)
+
+    def _offer_moves(self, time_ms: float, at: QPoint, *, with_its_group: bool) -> None:
+        if not ((summary := self.view.summary) and summary.source):
+            return
+        rhythm, menu = summary.source.rhythm, QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        verb = "Merge into" if with_its_group else "Move this beat to"
+        for group in summary.groups:
+            if group.number != rhythm.group_of[rhythm.nearest_beat(time_ms)]:
+                move = partial(self._maps.move, time_ms, group.time_ms, with_its_group=with_its_group)
+                menu.addAction(f"{verb} group {group.number} ({counted(group.count, 'beat')})", move)
+        if not with_its_group:
+            menu.addAction("Map this beat alone", partial(self._maps.add, time_ms, single=True))
+        menu.popup(at)
 
     def _toggle_lead(self, name: str) -> None:
         if self.view.summary:
@@ -162,6 +182,8 @@ class SignalsPage(QWidget):
             self.averaging.setText(averaging_words(beat))
             self.intervals.setText(interval_words(beat.waves))
             self._notes.show_facts((), beat.notes)
+            self.left_out.setText(left_out_words(beat))
+            self.left_out.setVisible(bool(beat.left_out))
             for name, box in self.has_wave.items():
                 box.setChecked(name in beat.waves.named())
         self.reset.setEnabled(study.preparation.waves is not None)
@@ -184,4 +206,6 @@ class SignalsPage(QWidget):
             widget.setVisible(is_raw)
         if summary and summary.source:
             rare = len(summary.source.rhythm.times_ms) - sum(tile.summary.count for tile in self.groups.tiles)
-            self._rare.setText(f"and {rare:,} of rarer shapes" if rare else "Click one to map it")
+            self._rare.setText(
+                f"and {rare:,} of rarer shapes" if rare else "Click to map; right-click to merge"
+            )

@@ -6,12 +6,14 @@ from PySide6.QtWidgets import QCheckBox
 
 from ecgi_core.io import without_flags
 from ecgi_core.study import with_lead, with_preparation
+from ecgi_viewer.dialogs.files import choose_recording
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.widgets.basics import column, holding, text_label
 from ecgi_viewer.widgets.controls import Choice, Sidebar, form
 from ecgi_viewer.widgets.facts import Facts
 from ecgi_viewer.widgets.lead_list import LeadList
+from ecgi_viewer.widgets.map_list import MapList
 
 _MAINS = {"Detect": None, "50 Hz": 50.0, "60 Hz": 60.0, "Leave in": 0.0}
 _CUTOFFS_HZ = (40.0, 100.0, 150.0, 250.0, 0.0)
@@ -21,7 +23,7 @@ class SignalsSidebar(Sidebar):
     def __init__(self, document: Document, display: Display) -> None:
         super().__init__()
         self._document = document
-        self.recording = Facts()
+        self.recording, self.maps = Facts(), MapList(document, display, choose_recording)
         self.mains = Choice(_MAINS, "The hum is fitted between the beats and subtracted")
         self.low_pass = Choice({}, "A zero-phase filter against muscle noise")
         self.baseline = QCheckBox("Remove baseline drift")
@@ -53,13 +55,14 @@ class SignalsSidebar(Sidebar):
         beat = column(text_label("Beat", "title"), form({"Map": self.kind}), self.expiration, spacing=4)
         self._for_raw = holding(column(filters, beat, spacing=14))
         content = column(
+            self.maps,
             column(text_label("Recording", "title"), self.recording, spacing=4),
             self._for_raw,
             column(self._lead_title, self.leads, spacing=4),
             spacing=14,
             margin=10,
         )
-        content.setStretch(2, 1)
+        content.setStretch(3, 1)
         self.fill(content)
         document.changed.connect(self._show_study)
 
@@ -89,7 +92,11 @@ class SignalsSidebar(Sidebar):
 
         recording, source = summary.recording, summary.source
         rows = [("Length", f"{recording.duration_ms / 1000:.4g} s at {recording.rate_hz:g} Hz")]
-        notes = [without_flags(note) for note in study.sources["ecg"].notes] if "ecg" in study.sources else []
+        notes = (
+            [without_flags(note) for note in study.all_sources["ecg"].notes]
+            if "ecg" in study.all_sources
+            else []
+        )
         if source:
             count, found_hz = len(source.rhythm.times_ms), source.rhythm.mains_hz
             rows.append(("Beats", f"{count:,}, at {60_000 * count / recording.duration_ms:.0f} a minute"))

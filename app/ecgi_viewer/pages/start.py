@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QWidget
 
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.appearance import application_icon
-from ecgi_viewer.content.findings import RESEARCH_USE
+from ecgi_viewer.content.wording import RESEARCH_USE
 from ecgi_viewer.document.preferences import recent_studies
 from ecgi_viewer.painting.pens import CENTRE, LEFT
 from ecgi_viewer.widgets.basics import ElidedLabel, clear, column, holding, row, text_label

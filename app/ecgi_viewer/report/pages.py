@@ -1,4 +1,4 @@
-"""The report: a first page that stands alone, then the bookmarks and the provenance."""
+"""The report: a first page that stands alone, then the bookmarks and the provenance; for each map."""
 
 from dataclasses import replace
 from datetime import date
@@ -13,10 +13,10 @@ from ecgi_core.model import SILENT
 from ecgi_core.study import METHODS
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.export_options import PAPERS_MM, ExportOptions
-from ecgi_viewer.content.findings import RESEARCH_USE, beat_findings, interval_words
 from ecgi_viewer.content.pictures import FlatMap
 from ecgi_viewer.content.review import BULLS_EYE
 from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.content.wording import RESEARCH_USE, beat_words, date_words, interval_words, share_words
 from ecgi_viewer.painting.pens import LEFT, RIGHT, elided, pen, set_font, write
 from ecgi_viewer.painting.sheet import paint_sheet
 from ecgi_viewer.painting.theme import LIGHT
@@ -51,13 +51,19 @@ def report_pages(
         raise InputError("A report needs an ECG, and the study has none.")
     width, height = (UNITS_PER_INCH * side / 25.4 for side in PAPERS_MM[options.paper])
     body = QRectF(_MARGIN, _MARGIN + _HEADER, width - 2 * _MARGIN, height - 2 * _MARGIN - _HEADER - _FOOTER)
-    first, later = _first_page(snapshot, body.width(), body.height())
-    pages = [first]
-    if not first_only:
-        later += _bookmarks(snapshot, body.width(), body.height(), progress)
-        later += _walls(snapshot, body.width())
-        later += [heading("Provenance"), *labelled(provenance(snapshot.review), body.width(), 110)]
-        pages += paginated(later, body.height())
+    if first_only:
+        pages = [_first_page(snapshot, body.width(), body.height())[0]]
+    else:
+        study, pages = snapshot.study, []
+        others = [
+            at
+            for at in range(len(study.maps))
+            if at != study.shown and options.all_maps and study.maps[at].beat
+        ]
+        for done, index in enumerate([study.shown, *others]):
+            part = progress.part(done / (1 + len(others)), (done + 1) / (1 + len(others)))
+            own = snapshot.of_map(index, part.part(0, 0.5))
+            pages += _pages_of_map(own, body, part.part(0.5, 1))
 
     def paint(number: int, painter: QPainter) -> None:
         _paint_frame(
@@ -66,6 +72,17 @@ def report_pages(
         stacked(pages[number]).paint(painter, body)
 
     return [Figure(width, height, partial(paint, number)) for number in range(len(pages))]
+
+
+def _pages_of_map(snapshot: Snapshot, body: QRectF, progress: Progress) -> list[list[Block]]:
+    first, later = _first_page(snapshot, body.width(), body.height())
+    later += _bookmarks(snapshot, body.width(), body.height(), progress)
+    later += _walls(snapshot, body.width())
+    later += [
+        heading(f"Provenance of {snapshot.study.map.name}"),
+        *labelled(provenance(snapshot.review), body.width(), 110),
+    ]
+    return [first, *paginated(later, body.height())]
 
 
 def _paint_frame(
@@ -110,9 +127,17 @@ def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[B
         ("ID", patient.id or "not stated"),
         ("Recording", study.title),
     ]
-    what = [row for row in beat_findings(study).rows if row[0] != "QRS"] + [
-        ("Method", METHODS[method].title if method in study.results else "none could be used")
-    ]
+    stated = {
+        "Recorded": date_words(study.recorded_at),
+        "Scanned": study.scanned_at,
+        "Read by": study.typed.read_by,
+    }
+    who += [(label, text) for label, text in stated.items() if text]
+    what = (
+        [("Map", "; ".join(filter(None, [study.map.name, share_words(study.beat)])))]
+        + [row for row in beat_words(study).rows if row[0] != "QRS"]
+        + [("Method", METHODS[method].title if method in study.results else "none could be used")]
+    )
     spans = ", ".join(
         f"{name} {span.start_ms:.0f}–{span.stop_ms:.0f}" for name, span in waves.named().items()
     )

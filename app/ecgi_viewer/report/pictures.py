@@ -6,10 +6,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
 from ecgi_viewer.content.camera import Camera
-from ecgi_viewer.content.findings import RESEARCH_USE
 from ecgi_viewer.content.pictures import Legend, Notice, Panel, Scene, Sheet
 from ecgi_viewer.content.review import PINNED
 from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.content.wording import RESEARCH_USE
 from ecgi_viewer.painting.legend import LEGEND_WIDTH, paint_compass, paint_legend
 from ecgi_viewer.painting.pens import CENTRE, LEFT, RIGHT, elided, pen, set_font, write
 from ecgi_viewer.painting.raster import paint_scene

@@ -13,9 +13,9 @@ from ecgi_core.model import (
     TikhonovSettings,
     unseen_share,
 )
-from ecgi_core.study import METHODS, settings_of, tolerances_of
-from ecgi_viewer.content.findings import ORIGIN_WORDS, ROLE_TITLES, averaging_words
+from ecgi_core.study import METHODS, compared_title, settings_of, tolerances_of
 from ecgi_viewer.content.review import Review
+from ecgi_viewer.content.wording import ORIGIN_WORDS, ROLE_TITLES, averaging_words
 
 Rows = Iterator[tuple[str, str]]
 
@@ -24,14 +24,14 @@ def provenance(review: Review) -> Rows:
     study = review.study
     if study.truth:
         yield "Source", f"Simulated, scenario “{study.truth.scenario}”. No patient was recorded."
-    for role, source in study.sources.items():
+    for role, source in study.all_sources.items():
         yield f"{ROLE_TITLES[role]} file", "\n".join([source.file_name, *map(without_flags, source.notes)])
     yield from _signal_rows(review)
     yield from _anatomy_rows(study)
     for method in dict.fromkeys([review.on_show.method, review.on_show.surface_method]):
         yield from _method_rows(study, method, is_timed=method == review.on_show.timing_method)
     if study.notes.comparison:
-        yield "Compared with", study.notes.comparison.title
+        yield "Compared with", compared_title(study, study.notes.comparison)
     yield "Warnings", "\n".join(review.warnings) or "None"
     yield "Software", f"ECGI Viewer {__version__}"
 

@@ -3,7 +3,7 @@
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QAbstractButton, QGridLayout, QSizePolicy, QWidget
 
@@ -59,6 +59,8 @@ class GroupTile(QAbstractButton):
 
 class GroupTiles(QWidget):
     chosen = Signal(float)
+    menu_requested = Signal(float, QPoint)
+    """With the time of a beat that stands for the group, and where on the screen."""
 
     def __init__(self, display: Display) -> None:
         super().__init__()
@@ -81,7 +83,12 @@ class GroupTiles(QWidget):
         ]
         for index, tile in enumerate(self.tiles):
             tile.clicked.connect(partial(self._choose, tile.summary.time_ms))
+            tile.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            tile.customContextMenuRequested.connect(partial(self._ask_for_menu, tile))
             self._grid.addWidget(tile, *divmod(index, _COLUMNS))
 
     def _choose(self, time_ms: float, _checked: bool = False) -> None:
         self.chosen.emit(time_ms)
+
+    def _ask_for_menu(self, tile: GroupTile, at: QPoint) -> None:
+        self.menu_requested.emit(tile.summary.time_ms, tile.mapToGlobal(at))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
+from PySide6.QtCore import QLineF, QPoint, QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QContextMenuEvent, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QAbstractScrollArea, QFrame
 
 from ecgi_core.model import Floats, Span
@@ -43,6 +43,7 @@ class RecordingView(QAbstractScrollArea):
 
     lead_clicked = Signal(str)
     beat_clicked = Signal(float)
+    beat_menu_requested = Signal(float, QPoint)
     span_changed = Signal()
 
     def __init__(self, display: Display) -> None:
@@ -136,17 +137,26 @@ class RecordingView(QAbstractScrollArea):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if self.summary is None or event.button() != Qt.MouseButton.LeftButton:
             return
-        axis, at, source = self.axis, event.position(), self.summary.source
+        axis, at = self.axis, event.position()
         if at.x() < NAME_WIDTH and self.trace_style.arrangement is Arrangement.STACKED:
             row = math.floor((at.y() - axis.plot.top()) * self._rows_in_view() / axis.plot.height())
             if 0 <= row < self._rows_in_view():
                 self.lead_clicked.emit(
                     self.summary.recording.channels[row + self.verticalScrollBar().value()]
                 )
-        elif source and at.x() >= NAME_WIDTH:
-            time_ms = float(source.rhythm.times_ms[source.rhythm.nearest_beat(axis.time_at(at.x()))])
-            if abs(time_ms - axis.time_at(at.x())) < _BEAT_REACH_MS:
-                self.beat_clicked.emit(time_ms)
+        elif (time_ms := self._beat_at(at.x())) is not None:
+            self.beat_clicked.emit(time_ms)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        if (time_ms := self._beat_at(event.pos().x())) is not None:
+            self.beat_menu_requested.emit(time_ms, event.globalPos())
+
+    def _beat_at(self, x: float) -> float | None:
+        if not (self.summary and self.summary.source and x >= NAME_WIDTH):
+            return None
+        rhythm, there_ms = self.summary.source.rhythm, self.axis.time_at(x)
+        time_ms = float(rhythm.times_ms[rhythm.nearest_beat(there_ms)])
+        return time_ms if abs(time_ms - there_ms) < _BEAT_REACH_MS else None
 
     def paintEvent(self, event: QPaintEvent) -> None:
         axis, theme = self.axis, self._display.theme

@@ -5,7 +5,7 @@ import numpy as np
 from ecgi_core.anatomy import Muscle
 from ecgi_core.geometry import nearest_on, squared_distances
 from ecgi_core.inverse.activation.paths import BARE_BASE
-from ecgi_core.maps import site_name
+from ecgi_core.maps import site_of
 from ecgi_core.model import CHAMBERS, Floats, Indices, Mesh, Origin
 
 LEVEL = 0.95
@@ -54,10 +54,12 @@ def origin_of(muscle: Muscle, nodes: Indices, shares: Floats, scatter_mm: float)
     bumps = np.exp(-squared_distances(mesh.vertices_mm, starts_mm) / (2 * scatter_mm**2))
     density = bumps / (mesh.vertex_areas_mm2 @ bumps) @ shares
     held, likeliest, nearest = density * mesh.vertex_areas_mm2, np.argsort(-density), np.argsort(distances_mm)
+    name, segment = site_of(ventricles, position_mm, int(nearest[allowed[nearest]][0]), knows_face=knows_face)
     return Origin(
         position_mm,
         float(np.interp(LEVEL, np.cumsum(held[nearest]), distances_mm[nearest])),
         muscle.nodes.to_vertices @ density / np.interp(LEVEL, np.cumsum(held[likeliest]), density[likeliest]),
-        site_name(ventricles, position_mm, int(nearest[allowed[nearest]][0]), knows_face=knows_face),
+        name,
         CHAMBERS[chamber],
+        segment,
     )

@@ -80,16 +80,15 @@ def with_heart(
         muscle=None,
     )
     # On another heart the signals are still simulated, but their true sites mean nothing.
-    truth = study.truth and Truth(study.truth.scenario, np.full(3, np.nan), np.zeros(0))
+    maps = tuple(
+        replace(
+            each, truth=each.truth and Truth(each.truth.scenario, np.full(3, np.nan), np.zeros(0)), results={}
+        )
+        for each in study.maps
+    )
     sources = {role: source for role, source in study.sources.items() if role != "heart"}
     return replace(
-        study,
-        heart=heart,
-        axes=axes or estimate_axes(heart),
-        anatomy=anatomy,
-        truth=truth,
-        sources=sources,
-        results={},
+        study, maps=maps, heart=heart, axes=axes or estimate_axes(heart), anatomy=anatomy, sources=sources
     )
 
 
@@ -104,7 +103,7 @@ def without_heart(study: Study) -> Study:
         muscle=None,
     )
     sources = {role: source for role, source in study.sources.items() if role != "heart"}
-    return replace(study, heart=None, axes=None, anatomy=anatomy, sources=sources, results={})
+    return replace(study, heart=None, axes=None, anatomy=anatomy, sources=sources).with_all_maps(results={})
 
 
 def _with_electrodes_carried(study: Study, before: Study) -> Study:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ecgi_core.model import (
     SILENT,
+    BeatMove,
     Floats,
     InputError,
     Preparation,
@@ -28,7 +29,7 @@ def prepared(study: Study, progress: Progress = SILENT) -> Study:
     """The study with its beat and, given a torso, its heart, made afresh where an edit dropped them."""
     if study.recording and not study.beat:
         beat = make_beat(study.recording, study.preparation, _channel_positions(study), progress.part(0, 0.6))
-        study = replace(study, beat=beat)
+        study = study.with_map(beat=beat)
     return with_located_heart(study, progress.part(0.6, 1))
 
 
@@ -45,8 +46,7 @@ def _channel_positions(study: Study) -> Floats | None:
 def on_another_beat(study: Study) -> Study:
     """Without what was set on the old beat's clock: its boundaries, the methods' windows and the marks."""
     settings = {method: replace(kept, window=None) for method, kept in study.settings.items()}
-    return replace(
-        study,
+    return study.with_map(
         preparation=replace(study.preparation, waves=None),
         settings=settings,
         notes=replace(study.notes, marks=()),
@@ -60,14 +60,14 @@ def with_preparation(study: Study, **changes: Any) -> Study:
     preparation = replace(study.preparation, **changes)
     if preparation == study.preparation:
         return study
-    edited = replace(study, preparation=preparation, beat=None, results={})
+    edited = study.with_map(preparation=preparation, beat=None, results={})
     return on_another_beat(edited) if preparation.beat_at_ms != study.preparation.beat_at_ms else edited
 
 
 def with_waves(study: Study, waves: Waves) -> Study:
     """The study with the user's own boundaries on its beat."""
     beat = study.beat and replace(study.beat, waves=waves)
-    return study.edited_to(replace(study, preparation=replace(study.preparation, waves=waves), beat=beat))
+    return study.edited_to(study.with_map(preparation=replace(study.preparation, waves=waves), beat=beat))
 
 
 def with_lead(study: Study, channel: str, *, usable: bool) -> Study:
@@ -76,7 +76,21 @@ def with_lead(study: Study, channel: str, *, usable: bool) -> Study:
         set(names) - {channel} for names in (study.preparation.forced_good, study.preparation.forced_bad)
     )
     (good if usable else bad).add(channel)
-    return with_preparation(study, forced_good=tuple(sorted(good)), forced_bad=tuple(sorted(bad)))
+    return _on_its_recording(study, forced_good=tuple(sorted(good)), forced_bad=tuple(sorted(bad)))
+
+
+def with_beat_moved(study: Study, move: BeatMove) -> Study:
+    """A beat, or its whole group, put into another group."""
+    return _on_its_recording(study, moves=(*study.preparation.moves, move))
+
+
+def _on_its_recording(study: Study, **changes: Any) -> Study:
+    """A bad lead or a wrong group is so for every map of the recording."""
+    edited = study
+    for index, each in enumerate(study.maps):
+        if each.recording is study.recording:
+            edited = with_preparation(edited.showing(index), **changes)
+    return edited.showing(study.shown)
 
 
 def _channels_named(recording: Recording, names: Sequence[str]) -> tuple[str, ...]:
@@ -114,13 +128,16 @@ def prepare_beat(
     baseline: bool = True,
     bad_channels: Sequence[str] = (),
     good_channels: Sequence[str] = (),
+    map: str | None = None,
     progress: Progress = SILENT,
 ) -> Study:
-    """A copy of the study with its beat made anew from the raw recording, and no results.
+    """A copy of the study with a map's beat (by default the first's) made anew from the raw recording, and no
+    results.
 
     The beat is the average of `group` (0, the default, is the commonest shape), or the single beat nearest
     `beat_at_ms`. `mains_hz` is detected unless given; 0 switches that filter or the low-pass off.
     """
+    was_shown, study = study.shown, study.showing(study.index_of(map))
     if study.recording is None:
         raise InputError("The study has no ECG.")
     preparation = checked_preparation(
@@ -131,17 +148,28 @@ def prepare_beat(
         bad_channels=bad_channels,
         good_channels=good_channels,
     )
-    preparation = replace(preparation, end_expiration=end_expiration)
+    preparation = replace(preparation, end_expiration=end_expiration, moves=study.preparation.moves)
     if beat_at_ms is not None:
-        if group is not None or not 0 <= beat_at_ms <= study.recording.duration_ms:
-            raise InputError(f"Give either a group, or a time from 0 to {study.recording.duration_ms:g} ms.")
-        preparation = replace(preparation, beat_at_ms=beat_at_ms, single=True)
+        preparation = on_beat_at(study.recording, preparation, group, beat_at_ms)
     elif group:
-        source = raw_source(study.recording, preparation, progress.part(0, 0.9))
-        count = len(source.rhythm.groups) if source else 1
-        if source is None or not 0 < group < count:
-            raise InputError(f"There is no group {group}: the recording's groups are 0 to {count - 1}.")
-        preparation = replace(preparation, beat_at_ms=source.rhythm.time_of(group))
-    return prepared(
-        on_another_beat(replace(study, preparation=preparation)), progress.part(0.9, 1) if group else progress
-    )
+        preparation = on_group(study.recording, preparation, group, progress.part(0, 0.9))
+    study = on_another_beat(study.with_map(preparation=preparation))
+    return prepared(study, progress.part(0.9, 1) if group else progress).showing(was_shown)
+
+
+def on_group(
+    recording: Recording, preparation: Preparation, group: int, progress: Progress = SILENT
+) -> Preparation:
+    source = raw_source(recording, preparation, progress)
+    count = len(source.rhythm.groups) if source else 1
+    if not 0 <= group < count:
+        raise InputError(f"There is no group {group}: the recording's groups are 0 to {count - 1}.")
+    return replace(preparation, beat_at_ms=source.rhythm.time_of(group) if source else None, single=False)
+
+
+def on_beat_at(
+    recording: Recording, preparation: Preparation, group: int | None, at_ms: float
+) -> Preparation:
+    if group is not None or not 0 <= at_ms <= recording.duration_ms:
+        raise InputError(f"Give either a group, or a time from 0 to {recording.duration_ms:g} ms.")
+    return replace(preparation, beat_at_ms=at_ms, single=True)

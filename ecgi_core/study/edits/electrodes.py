@@ -20,9 +20,10 @@ from ecgi_core.model import (
     listed,
     name_key,
 )
+from ecgi_core.study.beat_map import Source
 from ecgi_core.study.checking import checked
 from ecgi_core.study.leads import linked, with_recorded_limbs
-from ecgi_core.study.study import LAYOUT_NOTE, Source, Study
+from ecgi_core.study.study import Study
 
 _BELT_WITHIN_MM = 18.0
 _WORST_REGISTRATION_MM = 25.0
@@ -45,13 +46,9 @@ def with_new_set(study: Study, electrodes: Electrodes, source: Source) -> Study:
     anatomy = (
         replace(study.anatomy, heart_from=USUAL) if study.anatomy.heart_from == SIGNALS else study.anatomy
     )
-    return replace(
-        study,
-        electrodes=electrodes,
-        beat=None,
-        anatomy=anatomy,
-        sources={**study.sources, "electrodes": source},
-        results={},
+    sources = {**study.sources, "electrodes": source}
+    return replace(study, electrodes=electrodes, anatomy=anatomy, sources=sources).with_all_maps(
+        beat=None, results={}
     )
 
 
@@ -68,11 +65,13 @@ def with_layout(study: Study, layout: Layout, *, on_markers: bool = False, stric
         notes += [f"Inferred, for want of a marker: {listed(inferred)}."] if inferred else []
     else:
         electrodes = fitted(layout, study.chart)
-        notes.append(LAYOUT_NOTE)
+        notes.append("The positions are the layout's, not measured.")
     if study.recording:
         electrodes = with_recorded_limbs(electrodes, study.recording.channels)
         electrodes = linked(electrodes, study.recording.channels, in_order=True, strict=strict)
-    return checked(with_new_set(study, electrodes, Source(layout.title, tuple(notes))))
+    return checked(
+        with_new_set(study, electrodes, Source(layout.title, tuple(notes), is_layout=not on_markers))
+    )
 
 
 def need_registering(study: Study, electrodes: Electrodes) -> bool:
@@ -188,7 +187,9 @@ def with_channel(study: Study, index: int, channel: str) -> Study:
     ]
     channels[index] = channel
     # Another channel at this place changes what its neighbours make of it.
-    return checked(replace(study, electrodes=replace(old, channels=tuple(channels)), beat=None, results={}))
+    return checked(
+        replace(study, electrodes=replace(old, channels=tuple(channels))).with_all_maps(beat=None, results={})
+    )
 
 
 def with_electrode_switched(study: Study, index: int, *, on: bool) -> Study:

@@ -36,7 +36,7 @@ _LEAST_OFF_AXIS_MM = 10.0
 
 def with_notes(study: Study, **changes: Any) -> Study:
     notes = replace(study.notes, **changes)
-    return study if notes == study.notes else replace(study, notes=notes)
+    return study if notes == study.notes else study.with_map(notes=notes)
 
 
 def nearest_index(points_mm: Floats, position_mm: Floats | tuple[float, ...]) -> int:
@@ -136,12 +136,22 @@ def comparison_with(study: Study, other: Study) -> Comparison:
     )
 
 
+def compared_title(study: Study, comparison: Comparison) -> str:
+    """A map goes by its present name."""
+    return next((each.name for each in study.maps if each.key == comparison.map_key), comparison.title)
+
+
 def rival_study(study: Study, comparison: Comparison, progress: Progress = SILENT) -> Study:
     """The study on the compared beat."""
+    if comparison.map_key is not None:
+        keys = [each.key for each in study.maps]
+        if comparison.map_key not in keys:
+            raise InputError("The map that this one was compared with has been deleted.")
+        return prepared(study.showing(keys.index(comparison.map_key)), progress)
     if comparison.beat:
         if study.recording is None or comparison.beat.channels != study.recording.channels:
             raise InputError("The compared beat has other channels than this recording.")
-        return replace(on_another_beat(study), beat=comparison.beat, truth=None)
+        return on_another_beat(study).with_map(beat=comparison.beat, truth=None)
     if comparison.beat_at_ms is not None:
         return prepared(with_preparation(study, beat_at_ms=comparison.beat_at_ms), progress)
     return study

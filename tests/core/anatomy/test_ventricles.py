@@ -20,7 +20,7 @@ from ecgi_core.geometry.sections import part_of
 from ecgi_core.geometry.shapes import sphere, subdivided
 from ecgi_core.geometry.voxels import solid_voxels
 from ecgi_core.inverse.activation.paths import Paths, Speeds
-from ecgi_core.maps.sites import chamber_times_ms, site_name
+from ecgi_core.maps.sites import chamber_times_ms, site_of
 from ecgi_core.model.surface import Mesh, Surface
 from ecgi_core.model.ventricles import LEFT, OUTER, RIGHT, Ventricles
 
@@ -126,8 +126,8 @@ def test_places_have_an_electrophysiologists_names(typical, point, wall, name):
     own = np.flatnonzero(ventricles.walls == wall)
     vertex = own[np.linalg.norm(ventricles.mesh.vertices_mm[own] - in_chest(point), axis=1).argmin()]
     at = ventricles.mesh.vertices_mm[vertex]
-    assert site_name(ventricles, at, vertex) == name
-    unsure = site_name(ventricles, at, vertex, knows_face=False)
+    assert site_of(ventricles, at, vertex) == (name, int(name.split()[-1]) if "AHA" in name else None)
+    unsure = site_of(ventricles, at, vertex, knows_face=False)[0]
     assert not {"inner", "outer", "of"} & set(unsure.split())
 
 

@@ -32,7 +32,7 @@ def beat_from(example, activation_ms):
     )
     leads += np.random.default_rng(0).normal(0, 0.006, leads.shape)
     return prepared(
-        replace(example, recording=Recording(example.recording.channels, 1000, leads), beat=None, truth=None)
+        example.with_map(recording=Recording(example.recording.channels, 1000, leads), beat=None, truth=None)
     )
 
 
@@ -117,7 +117,7 @@ def test_the_size_the_reference_and_the_rate_of_the_recording_do_not_matter(exam
     signals = example.recording.signals_mv
     other = Recording(example.recording.channels, 500, 0.3 * (signals - signals[7])[:, ::2])
     moved_mm = (
-        wave_of(prepared(replace(example, recording=other, beat=None))).origin_mm - wave_of(example).origin_mm
+        wave_of(prepared(example.with_map(recording=other, beat=None))).origin_mm - wave_of(example).origin_mm
     )
     assert np.linalg.norm(moved_mm) < 3
 
@@ -126,7 +126,7 @@ def test_a_recording_that_begins_in_mid_qrs_gets_no_origin(example):
     late = replace(example.recording, signals_mv=example.recording.signals_mv[:, 130:])
     assert (
         "begins within the QRS"
-        in wave_of(prepared(replace(example, recording=late, beat=None))).no_origin_because
+        in wave_of(prepared(example.with_map(recording=late, beat=None))).no_origin_because
     )
 
 

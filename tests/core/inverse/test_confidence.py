@@ -47,7 +47,9 @@ def test_the_region_of_one_site_is_a_gaussians_and_two_sites_are_two():
 
 
 def test_an_estimated_heart_widens_the_region(solved_example):
-    guessed = replace(solved_example, anatomy=replace(solved_example.anatomy, heart_from=HAND), results={})
+    guessed = replace(solved_example, anatomy=replace(solved_example.anatomy, heart_from=HAND)).with_map(
+        results={}
+    )
     known, unknown = (surface_result(each, confident=True).confidence for each in (solved_example, guessed))
     assert unknown.origin_radius_mm > 1.4 * known.origin_radius_mm
 
@@ -96,7 +98,7 @@ def test_few_leads_and_a_low_signal_are_warned_of(example):
             example.electrodes, off=tuple(name for at, name in enumerate(example.electrodes.names) if at % 5)
         ),
     )
-    faint = replace(example, beat=replace(example.beat, signals_mv=example.beat.signals_mv / 1000))
+    faint = example.with_map(beat=replace(example.beat, signals_mv=example.beat.signals_mv / 1000))
     assert surface_result(example).warnings == ()
     assert "only 26 electrodes" in surface_result(few).warnings[0]
     assert "signal is low" in surface_result(faint).warnings[0]
@@ -124,7 +126,7 @@ def test_a_conducted_beat_has_no_breakthrough_even_with_a_time_set_by_hand():
 
 def test_a_recording_that_begins_in_mid_qrs_is_warned_of(example):
     late = replace(example.recording, signals_mv=example.recording.signals_mv[:, 130:])
-    study = ecgi_core.prepare_beat(replace(example, recording=late, beat=None))
+    study = ecgi_core.prepare_beat(example.with_map(recording=late, beat=None))
     assert any("begin within the QRS" in warning for warning in surface_result(study).warnings)
 
 

@@ -85,8 +85,8 @@ def test_a_window_limits_the_frames_and_the_search(example):
 def test_a_pacing_spike_in_the_window_is_not_taken_for_activation(example, start_ms):
     signals = example.beat.signals_mv.copy()
     signals[:, 60:62] = signals[:, 62:63]
-    unpaced = replace(
-        example, beat=replace(example.beat, signals_mv=signals, waves=replace(example.beat.waves, spikes=()))
+    unpaced = example.with_map(
+        beat=replace(example.beat, signals_mv=signals, waves=replace(example.beat.waves, spikes=()))
     )
     with_spike, without = (
         ecgi_core.reconstruct(study, window_ms=(start_ms, 215)).results["potentials"]

@@ -32,8 +32,8 @@ from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.methods import METHODS, solved
 from ecgi_viewer.content.camera import Camera
 from ecgi_viewer.content.colouring import Colouring
-from ecgi_viewer.content.findings import method_findings
 from ecgi_viewer.content.review import prepare_review
+from ecgi_viewer.content.wording import method_words
 from tests.closed_forms import dipole_in_sphere
 
 HEART_MM, TORSO_MM = 46.0, 150.0
@@ -43,7 +43,7 @@ SURFACE_METHODS = [name for name, row in METHODS.items() if row.maps_surface]
 @pytest.fixture(scope="module")
 def coarse(example):
     """The example's beat, inverted on other meshes than those that made it."""
-    return replace(example, torso=generated_torso(800), heart=generated_heart(500), truth=None)
+    return replace(example, torso=generated_torso(800), heart=generated_heart(500)).with_map(truth=None)
 
 
 @pytest.mark.parametrize(
@@ -109,8 +109,6 @@ def test_no_method_minds_the_frame_the_reference_or_the_channels_order(coarse, m
     )
     changed = replace(
         coarse,
-        recording=replace(coarse.recording, channels=names, signals_mv=signals),
-        beat=replace(coarse.beat, channels=names, signals_mv=signals),
         torso=Surface(moved(coarse.torso.vertices_mm), coarse.torso.triangles),
         heart=Surface(moved(coarse.heart.vertices_mm), coarse.heart.triangles),
         axes=HeartAxes(
@@ -120,6 +118,9 @@ def test_no_method_minds_the_frame_the_reference_or_the_channels_order(coarse, m
             False,
         ),
         electrodes=Electrodes(coarse.electrodes.names, moved(coarse.electrodes.positions_mm)),
+    ).with_map(
+        recording=replace(coarse.recording, channels=names, signals_mv=signals),
+        beat=replace(coarse.beat, channels=names, signals_mv=signals),
     )
     ours, theirs = (solved(study, method).results[method] for study in (changed, coarse))
     if method in SURFACE_METHODS:
@@ -195,22 +196,20 @@ def test_the_midplane_names_the_ischaemic_wall(site):
     study = ecgi_core.reconstruct(ecgi_core.simulate_study("ischaemia", site=site), "midplane")
     assert study.results["midplane"].from_frank
     assert (
-        dict(method_findings(study, "midplane").rows)["Lesion side"]
-        .lower()
-        .startswith(site.replace("-", " "))
+        dict(method_words(study, "midplane").rows)["Lesion side"].lower().startswith(site.replace("-", " "))
     )
 
 
 def test_the_midplane_says_when_the_shift_is_too_small_or_vertical():
     study = ecgi_core.simulate_study("ischaemia")
-    faint = replace(study, beat=replace(study.beat, signals_mv=0.1 * study.beat.signals_mv))
+    faint = study.with_map(beat=replace(study.beat, signals_mv=0.1 * study.beat.signals_mv))
     plane = solved(faint, "midplane").results["midplane"]
     assert (plane.is_located, "too small" in plane.warnings[0]) == (False, True)
     downward = np.outer(
         [{"F": 1, "H": -1, "R": -0.8, "L": -0.8}.get(name, 0) for name in study.beat.channels],
         study.beat.time_ms > study.beat.waves.qrs.stop_ms,
     )
-    plane = solved(replace(study, beat=replace(study.beat, signals_mv=0.3 * downward)), "midplane").results[
+    plane = solved(study.with_map(beat=replace(study.beat, signals_mv=0.3 * downward)), "midplane").results[
         "midplane"
     ]
     assert "vertical" in plane.warnings[0]

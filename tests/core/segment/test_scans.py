@@ -263,7 +263,7 @@ def test_a_chest_that_the_field_of_view_cuts_is_continued_and_marked(tmp_path):
 
 def test_another_patients_ecg_is_warned_of(scanned, example):
     def warnings(patient):
-        return checked(replace(scanned, recording=replace(example.recording, patient=patient))).warnings
+        return checked(scanned.with_map(recording=replace(example.recording, patient=patient))).warnings
 
     assert "The scan is of Phantom Ada (P1), but the ECG is of Other Eve (P2)." in warnings(
         Patient("Other Eve", "P2")

@@ -88,7 +88,7 @@ def test_averaging_lowers_noise_by_the_root_of_the_count_and_says_so(templates, 
 
 def test_the_ectopic_origin_is_that_of_the_clean_beat(raw_example, templates):
     clean = prepared(
-        replace(raw_example, recording=Recording(CHANNELS, 1000, templates.ectopic_mv), beat=None)
+        raw_example.with_map(recording=Recording(CHANNELS, 1000, templates.ectopic_mv), beat=None)
     )
     origins = [
         ecgi_core.reconstruct(study).results["potentials"].origin_mm
@@ -135,7 +135,7 @@ def test_gaps_and_a_reversed_lead_are_found(raw_example):
     signals[5, 4000:4300], signals[35] = np.nan, -signals[35]
     signals[70, 15_000:] = 0.4
     beat = prepared(
-        replace(raw_example, recording=replace(raw_example.recording, signals_mv=signals), beat=None)
+        raw_example.with_map(recording=replace(raw_example.recording, signals_mv=signals), beat=None)
     ).beat
     faults = {
         fault.channel: fault.reason for fault in beat.faults if fault.channel not in raw_example.beat.unusable

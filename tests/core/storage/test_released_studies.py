@@ -5,14 +5,34 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import ecgi_core
 from benchmarks.timing import forget_everything
+from ecgi_core.storage.migrations import FORMAT_VERSION
 from ecgi_core.study.methods import METHODS
 from ecgi_viewer.content.review import prepare_review
 from ecgi_viewer.content.snapshot import Snapshot
 
 VERSION_1 = Path(__file__).parents[2] / "fixtures" / "version-1.ecgi"
+VERSION_2 = VERSION_1.with_name("version-2.ecgi")
+
+
+def in_version_2(where):
+    if where.startswith("/notes/patient"):
+        return where.replace("/notes", "/typed", 1)
+    if where.startswith("/sources/ecg"):
+        return where.replace("/sources/ecg", "/maps/0/source", 1)
+    is_of_map = where.split("/")[1] in (
+        "recording",
+        "preparation",
+        "beat",
+        "settings",
+        "results",
+        "truth",
+        "notes",
+    )
+    return "/maps/0" * is_of_map + where
 
 
 def stored(path):
@@ -38,7 +58,59 @@ def test_version_1_loses_nothing_on_opening(tmp_path):
     ecgi_core.save_study(ecgi_core.open_study(VERSION_1), tmp_path / "again.ecgi")
     before, after = stored(VERSION_1), stored(tmp_path / "again.ecgi")
     assert len(before) > 500
+    np.testing.assert_equal({where: after[in_version_2(where)] for where in before}, before)
+
+
+def test_version_1_keeps_its_pins_bookmarks_marks_and_patient():
+    with zipfile.ZipFile(VERSION_1) as archive:
+        notes = json.loads(archive.read("study.json"))["study"]["notes"]
+    study = ecgi_core.open_study(VERSION_1)
+    assert ecgi_core.map_names(study) == ("Map 1",)
+    for kind in ("pins", "bookmarks", "marks"):
+        assert len(getattr(study.notes, kind)) == len(notes[kind]) > 0
+
+
+def rewritten(tmp_path, change):
+    with zipfile.ZipFile(VERSION_1) as old, zipfile.ZipFile(tmp_path / "changed.ecgi", "w") as new:
+        index = json.loads(old.read("study.json"))
+        change(index)
+        for name in old.namelist():
+            new.writestr(name, json.dumps(index) if name == "study.json" else old.read(name))
+    return tmp_path / "changed.ecgi"
+
+
+def test_version_1s_layout_note_and_typed_patient_become_fields(tmp_path):
+    def change(index):
+        note = "The positions are the layout's, not measured."
+        index["study"]["sources"] = {
+            "ecg": {"type": "source", "file_name": "beat.hea", "notes": []},
+            "electrodes": {"type": "source", "file_name": "8 × 16", "notes": [note]},
+        }
+        index["study"]["notes"]["patient"] = {"type": "patient", "name": "Test Phantom", "id": "7"}
+
+    study = ecgi_core.open_study(rewritten(tmp_path, change))
+    assert (study.has_layout_positions, study.patient.id, study.map.source.file_name) == (
+        True,
+        "7",
+        "beat.hea",
+    )
+
+
+def test_a_later_version_is_refused_by_name(tmp_path):
+    later = rewritten(tmp_path, lambda index: index.update(version=FORMAT_VERSION + 1, written_by="9.0"))
+    with pytest.raises(
+        ecgi_core.InputError, match=rf"newer ECGI Viewer \(9.0\), in format version {FORMAT_VERSION + 1}"
+    ):
+        ecgi_core.open_study(later)
+
+
+def test_version_2_loses_nothing_on_opening(tmp_path):
+    study = ecgi_core.open_study(VERSION_2)
+    ecgi_core.save_study(study, tmp_path / "again.ecgi")
+    before, after = stored(VERSION_2), stored(tmp_path / "again.ecgi")
     np.testing.assert_equal({where: after[where] for where in before}, before)
+    assert study.maps[0].recording is study.maps[1].recording
+    assert ecgi_core.result_findings(study, "activation", map="Ectopic")["origin"]["chamber"] == "right"
 
 
 def test_version_1_is_shown_and_solved_again():

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -72,7 +70,7 @@ def test_the_quasi_epicardium_is_a_sphere_of_46_mm(taped):
 def test_the_heart_is_located_once_the_whole_vest_is_placed(example, spare, origin):
     signals = example.recording.signals_mv
     recording = Recording((*example.recording.channels, spare), 1000, np.vstack([signals, signals[:1]]))
-    study = prepared(edits.without_heart(replace(example, recording=recording, beat=None)))
+    study = prepared(edits.without_heart(example.with_map(recording=recording, beat=None)))
     assert study.anatomy.heart_from == origin
     assert origin == USUAL or np.linalg.norm(solid_centre(study.heart) - solid_centre(example.heart)) < 25
 

@@ -63,13 +63,13 @@ def test_ones_own_layout_comes_back_where_it_was(example, tmp_path):
     ("channels", "count"), [("ACEFHIMRL", 9), ("ACEFHIM", 7), ("XYZACEFHIM", 7), ("ACEFHIMRLXYZ", 9)]
 )
 def test_frank_m_takes_recordings_with_no_arms_or_with_x_y_and_z(taped, channels, count):
-    study = replace(taped, recording=Recording(tuple(channels), 1000, np.ones((len(channels), 9))))
+    study = taped.with_map(recording=Recording(tuple(channels), 1000, np.ones((len(channels), 9))))
     electrodes = edits.with_layout(study, layout_named("frank-m"), strict=True).electrodes
     assert electrodes.channels == electrodes.names == tuple("ACEIMHFRL"[:count])
 
 
 def test_frank_m_still_needs_franks_own_electrodes(taped):
-    study = replace(taped, recording=Recording(tuple("ACEFIM"), 1000, np.ones((6, 9))))
+    study = taped.with_map(recording=Recording(tuple("ACEFIM"), 1000, np.ones((6, 9))))
     with pytest.raises(InputError, match=r"without a channel \(H"):
         edits.with_layout(study, layout_named("frank-m"), strict=True)
 

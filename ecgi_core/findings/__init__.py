@@ -1,0 +1,18 @@
+"""What a result measures, as numbers with their limits. The window, the report and scripts all read these."""
+
+from ecgi_core.findings.comparison import compare_maps, comparison_of, qrs_match
+from ecgi_core.findings.results import beat_findings, findings_of, result_findings
+from ecgi_core.findings.values import ComparisonFindings, Place, ResultFindings, Times
+
+__all__ = [
+    "ComparisonFindings",
+    "Place",
+    "ResultFindings",
+    "Times",
+    "beat_findings",
+    "compare_maps",
+    "comparison_of",
+    "findings_of",
+    "qrs_match",
+    "result_findings",
+]

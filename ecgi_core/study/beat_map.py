@@ -1,0 +1,39 @@
+"""One of a study's maps: a beat, and all that is made of it."""
+
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ecgi_core.model import Beat, Notes, Preparation, Recording, Result, Settings, Truth
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where an input came from, and what was assumed or mended in reading it."""
+
+    file_name: str
+    notes: tuple[str, ...] = ()
+    is_layout: bool = False
+    """Of electrodes: their positions are a layout's, and were not measured."""
+
+
+@dataclass(frozen=True, eq=False)
+class BeatMap:
+    name: str = "Map 1"
+    key: int = 0
+    """Tells it from the study's other maps, whatever it is renamed to."""
+    recording: Recording | None = None
+    """Maps of one recording hold the same object."""
+    source: Source | None = None
+    preparation: Preparation = field(default_factory=Preparation)
+    beat: Beat | None = None
+    """Made from the recording; None from an edit of the preparation until it is made again."""
+    settings: Mapping[str, Settings] = field(default_factory=dict)
+    results: Mapping[str, Result] = field(default_factory=dict)
+    truth: Truth | None = None
+    notes: Notes = field(default_factory=Notes)
+
+
+def map_key(name: str) -> str:
+    """Names that differ only in case or spacing are one name."""
+    return " ".join(unicodedata.normalize("NFC", name).casefold().split())
