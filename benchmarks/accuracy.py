@@ -106,11 +106,12 @@ def print_worsening() -> None:
         **{f"Heart off by {mm} mm": trust.Trial(Tolerances(0, mm)) for mm in (3, 6, 12)},
         **{f"Electrodes off by {mm} mm": trust.Trial(Tolerances(mm, 0)) for mm in (5, 10)},
     }
-    errors = {title: [error_mm for error_mm, _, _ in trial.run(10, 5)] for title, trial in trials.items()}
-    print_table(
-        ["50 simulated beats", "Origin, mean (mm)", "90th percentile (mm)"],
-        [[title, f"{np.mean(each):.1f}", f"{np.percentile(each, 90):.1f}"] for title, each in errors.items()],
-    )
+    rows = []
+    for title, trial in trials.items():
+        stated = [error_mm for error_mm, _, _ in trial.run(10, 5) if np.isfinite(error_mm)]
+        figures = [f"{np.mean(stated):.1f}", f"{np.percentile(stated, 90):.1f}"] if stated else ["", ""]
+        rows.append([title, str(len(stated)), *figures])
+    print_table(["50 simulated beats", "Stated", "Breakthrough, mean (mm)", "90th percentile (mm)"], rows)
 
 
 def print_papers() -> None:

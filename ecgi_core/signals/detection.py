@@ -8,11 +8,16 @@ from ecgi_core.signals.filters import band_passed
 
 _BAND_HZ = (8.0, 28.0)
 _STEEP_BAND_HZ = (15.0, 40.0)
+_SLOW_BAND_HZ = (3.0, 12.0)
 _ENVELOPE_S = 0.032
 _REFRACTORY_S = 0.2
 _T_WAVE_WITHIN_S = 0.35
 _SURE, _POSSIBLE = 0.3, 0.1
 """Heights of the envelope above its floor, as shares of the usual beat's."""
+_FAINT, _BULKY = 0.05, 0.5
+"""A smooth, wide QRS is faint in the usual band. In the slow one it is like any beat, which a P wave is
+not.
+"""
 _LEAST_CONTRAST = 2.3
 _FAINTEST_MV = 0.004
 _SIZE_POWER = 1.5
@@ -73,11 +78,13 @@ def find_beats(leads: Floats, rate_hz: float) -> Indices:
     real &= envelopes[:, peaks].max(axis=0) > _FAINTEST_MV
     height = real * (envelope[peaks] - floor) / np.maximum(level - floor, 0.3 * level)
     times_s, steepness = peaks / rate_hz, steepness[peaks]
-    beats = _chosen(times_s, height, steepness)
-    return peaks[_with_early_beats(beats, times_s, height * (envelope[peaks] > _CLEAR * floor), steepness)]
+    bulk = np.linalg.norm(_envelopes(leads, _SLOW_BAND_HZ, rate_hz)[:, peaks], axis=0)
+    clear = envelope[peaks] > _CLEAR * floor
+    beats = _chosen(times_s, height, steepness, bulk * clear)
+    return peaks[_with_early_beats(beats, times_s, height * clear, steepness)]
 
 
-def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
+def _chosen(times_s: Floats, height: Floats, steepness: Floats, bulk: Floats) -> Indices:
     def is_part_of(beat: int, candidate: int) -> bool:
         """A T wave after the beat, or a P wave before it."""
         gap_s = times_s[candidate] - times_s[beat]
@@ -95,6 +102,7 @@ def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
         return np.array(beats, dtype=np.int64)
 
     # Where the rhythm leaves a hole, a smaller peak will do.
+    possible = (height > _POSSIBLE) | ((height > _FAINT) & (bulk > _BULKY * np.median(bulk[beats])))
     usual_s = median_filter(np.diff(times_s[beats]), 15, mode="mirror")
     holes = list(zip(beats, beats[1:], usual_s, strict=False))
     while holes:
@@ -104,7 +112,7 @@ def _chosen(times_s: Floats, height: Floats, steepness: Floats) -> Indices:
             clear = np.minimum(times_s[inside] - times_s[before], times_s[after] - times_s[inside]) > min(
                 0.45, 0.6 * usual
             )
-            if (inside := inside[clear & (height[inside] > _POSSIBLE)]).size:
+            if (inside := inside[clear & possible[inside]]).size:
                 beats.append(best := int(inside[height[inside].argmax()]))
                 holes += [(before, best, usual), (best, after, usual)]
     return np.sort(beats)

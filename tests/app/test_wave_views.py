@@ -7,8 +7,9 @@ import ecgi_core
 from benchmarks.chests import shuffled
 from ecgi_core.geometry.rays import first_hit
 from ecgi_core.model.notes import Comparison
+from ecgi_core.study import with_notes
 from ecgi_viewer.content.colouring import Colouring
-from ecgi_viewer.content.pictures import Notice, Painted
+from ecgi_viewer.content.pictures import Painted
 from ecgi_viewer.content.review import prepare_review
 from ecgi_viewer.content.wave_views import TITLES
 from tests.window import changed_share, coloured_share
@@ -64,14 +65,11 @@ def test_the_wave_plays_on_every_wall(reviewer):
         assert coloured_share(before) > 0.03
         assert changed_share(before, reviewer.sees(pane.picture)) > 0.002
 
-    window.review_editor.show_usual_views()
-    window.review_editor.compare(Comparison("the truth", truth=True))
-    reviewer.settle()
-    assert not isinstance(window.review.panes["isochrones"].panel.picture, Notice), window.review.panes[
-        "isochrones"
-    ].panel.picture
-    difference = window.review.panes["isochrones"].panel.picture.shapes["heart"].values
-    assert np.nanstd(difference) < 10
+
+def test_the_wave_is_compared_with_the_truth():
+    study = with_notes(ecgi_core.simulate_study("paced"), comparison=Comparison("the truth", truth=True))
+    difference = prepare_review(study).panel("isochrones", 100, Colouring()).picture.shapes["heart"].values
+    assert 0 < np.nanstd(difference) < 10
 
 
 def test_a_beat_that_is_not_explained_shows_the_reason_and_no_isochrones(example):

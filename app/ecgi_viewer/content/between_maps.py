@@ -26,15 +26,18 @@ from ecgi_viewer.content.pictures import (
     Solid,
     Tag,
 )
-from ecgi_viewer.content.recording import GROUP_COLOURS
 from ecgi_viewer.content.signal_charts import TimeCharts
 from ecgi_viewer.content.wording import match_words
 
 _ALL_LEADS_UP_TO, _LEADS_SHOWN = 12, 6
 
 
+_MAP_COLOURS = ("#00897b", "#d81b78", "#6d5bd0", "#8a6d1d", "#54708c", "#5c9c1a")
+"""Unlike the groups' colours: maps come in another order, and from several recordings."""
+
+
 def map_colour(index: int) -> str:
-    return GROUP_COLOURS[index % len(GROUP_COLOURS)]
+    return _MAP_COLOURS[index % len(_MAP_COLOURS)]
 
 
 def matched_leads(on_show: MapOnShow, rival: MapOnShow) -> TimeCharts:

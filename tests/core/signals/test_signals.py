@@ -6,6 +6,7 @@ import pytest
 
 import ecgi_core
 from ecgi_core import InputError
+from ecgi_core.geometry import spread_out
 from ecgi_core.model.signals import Preparation, Recording, Span, Waves
 from ecgi_core.signals import quality
 from ecgi_core.signals.beat import make_beat
@@ -63,6 +64,14 @@ def test_beats_are_found_grouped_and_delimited(raw_example):
         atol=10,
     )
     assert not any(beat.paced for beat in beats)
+
+
+def test_a_smooth_ectopic_beat_is_found_in_few_leads(raw_example):
+    rows = np.setdiff1d(spread_out(raw_example.electrodes.positions_mm, 24), [29, 52, 98])
+    names = tuple(CHANNELS[row] for row in rows)
+    recording = Recording(names, 1000, raw_example.recording.signals_mv[rows, :9000])
+    beat = make_beat(recording, Preparation())
+    assert (beat.like_beats, beat.all_beats) == (8, 10)
 
 
 def test_a_known_st_shift_survives_the_cleaning(chest, templates):
