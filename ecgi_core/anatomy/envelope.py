@@ -36,9 +36,9 @@ def convex_radii(radii_mm: Floats) -> Floats:
     return hull
 
 
-def ray_samples(volume: Volume, centre_mm: Floats, outside: float = 0.0) -> Floats:
+def ray_samples(volume: Volume, centre_mm: Floats) -> Floats:
     """Directions × millimetres from the centre."""
-    return volume.sample(centre_mm + _RAY_MM[:, None] * directions()[:, None], outside)
+    return volume.sample(centre_mm + _RAY_MM[:, None] * directions()[:, None], 0.0)
 
 
 def last_inside_mm(mask: Volume, centre_mm: Floats) -> Floats:

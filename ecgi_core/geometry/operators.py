@@ -24,10 +24,10 @@ def gradient_operator(mesh: Mesh) -> sparse.csr_array:
     )
 
 
-def stiffness_matrix(mesh: Mesh, triangle_weights: Floats | float = 1.0) -> sparse.csr_array:
-    """The cotangent matrix K: uᵀKu is the integral of the (weighted) squared gradient of u."""
+def stiffness_matrix(mesh: Mesh) -> sparse.csr_array:
+    """The cotangent matrix K: uᵀKu is the integral of the squared gradient of u."""
     gradient = gradient_operator(mesh)
-    weights = sparse.diags_array(np.repeat(mesh.triangle_areas_mm2 * triangle_weights, 3))
+    weights = sparse.diags_array(np.repeat(mesh.triangle_areas_mm2, 3))
     return sparse.csr_array(gradient.T @ weights @ gradient)
 
 

@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 
 from ecgi_core.anatomy import HEART_AXES, chart_of, fitted, tape_torso
-from ecgi_core.geometry import nearest_on, sphere
+from ecgi_core.geometry import sphere
 from ecgi_core.model import (
     Electrodes,
     Floats,
@@ -33,7 +33,6 @@ NOISE_MV = 0.002
 CYLINDER = Tape(330, 220, 500, shape="cylinder")
 _BEFORE_MS = 50
 """Of rest, in a recording, before the sinus node fires."""
-_LEAD_II_MM = np.array([[-140.0, -20, 200], [70, -60, -260]])
 _DELAY_MS = 30
 
 
@@ -137,12 +136,6 @@ def cell_fields(points_mm: Floats) -> Floats:
     outer, inner = np.hsplit(source_fields(cylinder(), points_mm, np.vstack(poles)), 2)
     fields: Floats = outer - inner
     return fields
-
-
-def lead_ii_mv(moments_ma_mm: Floats) -> Floats:
-    arm, leg = cell_fields(nearest_on(cylinder(), _LEAD_II_MM).positions_mm)
-    lead: Floats = (leg - arm) @ moments_ma_mm
-    return lead
 
 
 def automaton_beat(site: Floats, size_mm: float) -> Simulation:

@@ -14,11 +14,6 @@ _IMAGE_SPACING = 2
 _RIDGE = 1e-10
 
 
-def skin_potentials(torso: Surface, electrodes_mm: Floats, sources_mm: Floats, currents_ma: Floats) -> Floats:
-    """Electrodes × frames in mV, against their mean, from currents (sources × frames) that sum to zero."""
-    return source_fields(torso, electrodes_mm, sources_mm) @ currents_ma
-
-
 def source_fields(
     torso: Surface, electrodes_mm: Floats, sources_mm: Floats, progress: Progress = SILENT
 ) -> Floats:

@@ -9,7 +9,6 @@ from ecgi_core.maps import site_of
 from ecgi_core.model import CHAMBERS, Floats, Indices, Mesh, Origin
 
 LEVEL = 0.95
-_TEMPERATURE = 1.0
 _ONE_PLACE_MM = 25.0
 """Starts farther apart than this are rivals, between which a mean would be no place at all."""
 _TOLD_APART = 0.9
@@ -17,7 +16,7 @@ _TOLD_APART = 0.9
 
 
 def odds_of(surprises: Floats) -> Floats:
-    odds = np.exp((surprises.min() - surprises) / (2 * _TEMPERATURE))
+    odds = np.exp((surprises.min() - surprises) / 2)
     shares: Floats = odds / odds.sum()
     return shares
 

@@ -74,7 +74,6 @@ class Fits:
     """Waves × the ways in which the chest may depart, in standard deviations."""
     explained: Floats
     """The share of the whitened, weighted leads."""
-    speeds_mm_ms: Floats
 
 
 class Refinement:
@@ -112,11 +111,7 @@ class Refinement:
         surprises += speed_surprise(lengths_mm, durations_ms.clip(min=1))
         order = np.argsort(surprises)
         return Fits(
-            matches.recipes[order],
-            *(
-                each[order]
-                for each in (surprises, activation_ms, chests, explained, lengths_mm / durations_ms)
-            ),
+            matches.recipes[order], surprises[order], activation_ms[order], chests[order], explained[order]
         )
 
     def _variants(self, recipes: Recipes, arrivals_mm: Floats) -> Floats:

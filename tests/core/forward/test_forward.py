@@ -8,7 +8,7 @@ from ecgi_core.forward.dipole import DipoleModel
 from ecgi_core.forward.transfer import transfer_matrix
 from ecgi_core.forward.triangles import Triangles
 from ecgi_core.geometry.shapes import sphere
-from ecgi_core.simulate.conductor import skin_potentials
+from ecgi_core.simulate.conductor import source_fields
 from tests.closed_forms import dipole_in_sphere
 
 TRIANGLE = np.array([[1.0, 0.2, 0.1], [4.0, 1.0, -0.5], [2.0, 3.5, 0.8]])
@@ -84,5 +84,5 @@ def test_the_dipoles_slopes_match_finite_differences():
 def test_the_simulators_conductor_matches_the_closed_form():
     torso, half_step = sphere(150, 3), MOMENT / 100
     poles = np.array([POSITION + half_step, POSITION - half_step])
-    ours = skin_potentials(torso, torso.vertices_mm, poles, np.array([[50.0], [-50.0]]))
+    ours = source_fields(torso, torso.vertices_mm, poles) @ np.array([[50.0], [-50.0]])
     assert relative_error(ours[:, 0], torso) < 0.015

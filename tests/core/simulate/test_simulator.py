@@ -5,6 +5,7 @@ import ecgi_core
 from benchmarks.cases import surface_result
 from benchmarks.papers import table_one_cm2
 from ecgi_core.anatomy.generated import HEART_AXES
+from ecgi_core.geometry import nearest_on
 from ecgi_core.maps.derived import differing_area_cm2
 from ecgi_core.simulate import automaton
 from ecgi_core.simulate.sites import direction_of, site_toward
@@ -30,7 +31,9 @@ def test_each_cell_goes_once_through_the_four_states_in_its_own_chamber(healthy)
 
 
 def test_lead_ii_is_normal(healthy):
-    lead = automaton.lead_ii_mv(healthy[1])
+    limbs = nearest_on(automaton.cylinder(), np.array([[-140.0, -20, 200], [70, -60, -260]]))
+    arm, leg = automaton.cell_fields(limbs.positions_mm)
+    lead = (leg - arm) @ healthy[1]
     p, qrs, t = lead[:125], lead[125:270], lead[270:]
     assert 0.05 < p.max() < 0.25
     assert 0.8 < qrs.max() < 1.6
