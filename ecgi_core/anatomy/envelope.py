@@ -38,7 +38,7 @@ def convex_radii(radii_mm: Floats) -> Floats:
 
 def ray_samples(volume: Volume, centre_mm: Floats) -> Floats:
     """Directions × millimetres from the centre."""
-    return volume.sample(centre_mm + _RAY_MM[:, None] * directions()[:, None], 0.0)
+    return volume.sample(centre_mm + _RAY_MM[:, None] * directions()[:, None])
 
 
 def last_inside_mm(mask: Volume, centre_mm: Floats) -> Floats:
