@@ -8,12 +8,14 @@ from ecgi_core.forward.dipole import MV_PER_UNIT_SOURCE
 from ecgi_core.model import Floats, row_dots
 
 _IMAGE_CELLS = 3
+"""Pairs of mirror images to each side, at which the sum is cut off. A judgement."""
 
 
 def sphere_fields(points_mm: Floats, position_mm: Floats) -> Floats:
     """… × points × 3 components of the moment, on an insulated sphere about the origin.
 
-    Titomir's equation 2, for positions of shape … × 3.
+    Titomir's equation 2, for positions of shape … × 3. With the point L and the source G in radii R, and
+    s = |L − G|, the potential is D·[(L − G) / s² + ((1 + s) L − G) / ((1 + s)² − |G|²)] / (2πσR²s).
     """
     radius = np.linalg.norm(points_mm[0])
     lead, source = points_mm / radius, position_mm[..., None, :] / radius

@@ -8,6 +8,7 @@ from ecgi_core.forward.transfer import boundary_response
 from ecgi_core.model import SILENT, Floats, Progress, Surface
 
 CONDUCTIVITY_S_M = 0.22
+"""The chest's mean, as Zhikhareva et al. (2020) take it."""
 # mA·mm / (S/m · mm²) is a volt.
 MV_PER_UNIT_SOURCE = 1000 / (4 * np.pi * CONDUCTIVITY_S_M)
 
@@ -26,12 +27,15 @@ class DipoleModel:
         response = boundary_response(torso, mixing - mixing.mean(axis=0), progress)
         return cls(torso.vertices_mm, np.ascontiguousarray(MV_PER_UNIT_SOURCE * response.T))
 
-    def coarse(self) -> "DipoleModel":
-        """In single precision, which is twice as quick and still a thousand times finer than the model."""
+    def in_single_precision(self) -> "DipoleModel":
+        """Twice as quick, and still a thousand times finer than the model."""
         return DipoleModel(self.vertices_mm, self.response.astype(np.float32))
 
     def lead_fields(self, positions_mm: Floats) -> Floats:
-        """Positions × 3 components of the moment × electrodes."""
+        """Positions × 3 components of the moment × electrodes.
+
+        In an unbounded medium a dipole p gives p·r / (4πσ|r|³); `response` adds the skin's effect.
+        """
         offsets, inverse_square = self._offsets(positions_mm)
         return self._at_electrodes(offsets * (inverse_square * np.sqrt(inverse_square)))
 

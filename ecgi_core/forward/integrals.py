@@ -17,7 +17,9 @@ from ecgi_core.model import SILENT, Floats, Indices, Mesh, Progress, on_all_core
 # Beyond this many longest edges from a triangle's middle, a three-point rule is as good as exact.
 EXACT_WITHIN_EDGES = 2.2
 _RULE = np.full((3, 3), 1 / 6) + np.eye(3) / 2
+"""The three points, as mixes of the corners: exact for a quadratic."""
 _TARGETS_A_BLOCK, _BLOCKS_A_TASK = 32, 6
+"""These affect only the speed."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,11 @@ from ecgi_core.model import SILENT, SINGLE_LAYER, Floats, Progress, Surface
 
 
 def unbounded_layer(heart: Surface, quantity: str, targets_mm: Floats, progress: Progress = SILENT) -> Floats:
-    """Targets × vertices, in mV per µA/mm² of outflowing current, or per µA/mm of outward moment."""
+    """Targets × vertices, in mV per µA/mm² of outflowing current, or per µA/mm of outward moment.
+
+    The paper's equation 1: ∫ density / r, or ∫ density ∂(1/r)/∂n, over 4πσ. Its sums over patches
+    (equation 3) are replaced by the integrals of linear elements.
+    """
     layers = layer_matrices(heart, targets_mm, progress)
     return (layers.single if quantity == SINGLE_LAYER else -layers.double) / CONDUCTIVITY_S_M
 

@@ -15,8 +15,9 @@ from ecgi_core.forward.transfer import boundary_response
 from ecgi_core.model import LEFT, OUTER, RIGHT, SILENT, Floats, Indices, Progress, Surface, Ventricles
 
 BLOOD_RATIO = 2.5
-"""Its conductivity over the torso's: 0.55 against 0.22 S/m."""
+"""Its conductivity over the torso's: 0.55 against 0.22 S/m. The first is a judgement."""
 _SHIFT_MM = 2.0
+"""The step of the finite difference."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -18,6 +18,8 @@ class BoundarySystem:
 
     heart_single q = heart_double u_heart − torso_at_heart u_torso
     single_at_torso q = torso_double u_torso + double_at_torso u_heart
+
+    These are the two rows of equation 8 in Bokeriya et al. (2008), with linear elements for constant ones.
     """
 
     heart_single: Floats
@@ -81,8 +83,11 @@ def boundary_system(torso: Surface, heart: Surface, progress: Progress = SILENT)
 
 
 def _solve_transfer(torso: Surface, heart: Surface, progress: Progress) -> Floats:
+    """The equation on the heart gives q. With V = single_at_torso heart_single⁻¹, that on the torso is then
+
+    (torso_double + V torso_at_heart) u_torso = (V heart_double − double_at_torso) u_heart
+    """
     system = boundary_system(torso, heart, progress.part(0, 0.85))
-    # The equation on the heart gives the current through it, which leaves the equation on the torso.
     progress.report(0.85)
     via_current = np.linalg.solve(system.heart_single.T, system.single_at_torso.T).T
     progress.report(0.92)

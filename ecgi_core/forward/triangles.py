@@ -54,6 +54,7 @@ class Triangles:
         both = to_start + to_end
         edge_inverse = np.log((both + lengths) / np.maximum(both - lengths, 1e-14 * lengths))
         edge_distance = 0.5 * ((along + lengths) * to_end - along * to_start + off_line * edge_inverse)
+        # The solid angle, by van Oosterom and Strackee's formula for the tangent of its half.
         denominator = to_start.prod(axis=0) + ((off_line + along * (along + lengths)) * to_start[_LAST]).sum(
             axis=0
         )

@@ -1,7 +1,10 @@
 """An action potential at each vertex, fitted to the leads by Algorithm 1.1 of Ravon et al. (2017).
 
-The heart's potentials are the mean action potential less the local one, and reach the leads through the
-boundary elements. Depolarisation is fitted on the QRS, and then repolarisation on the T wave.
+    V = A·F(α (t − τ))·F(−α_R (t − τ − τ_R)), where F is the logistic    (equation 1)
+    the heart's potentials = mean V − V                                  (equation 2)
+
+Boundary elements take those to the leads, in place of equation 3. The squared misfit (equation 4) is
+minimised over the QRS for A and τ, and then over the T wave for τ_R and α_R. A width here is 1 / α.
 """
 
 from dataclasses import dataclass, replace
@@ -30,6 +33,7 @@ from ecgi_core.model import (
     TikhonovSettings,
 )
 
+# All are judgements: the paper gives no figure for its stopping rule, and has no roughness cost.
 # At the paper's slope a 1 kHz recording leaves almost no gradient, so the upstroke starts blunt.
 _UPSTROKE_WIDTHS_MS = (4.0, 2.0, 1.0)
 _REPOLARISATION_WIDTHS_MS = (5.0, 80.0)
@@ -123,6 +127,34 @@ def _transition(problem: Problem, forward: Floats, wave: Span) -> Transition:
     return Transition(problem.heart, forward, problem.despiked_mv[:, frames], problem.time_ms[frames])
 
 
+def _fit_depolarisation(
+    qrs: Transition, first_ms: Floats, progress: Progress
+) -> tuple[Floats, float, list[float]]:
+    """The amplitude and the times in turn, as the upstroke sharpens. Gives τ, A and the learning curve."""
+    upstroke = first_guess = np.nan_to_num(first_ms, nan=float(np.nanmean(first_ms)))
+    curve, rounds = [], len(_UPSTROKE_WIDTHS_MS)
+    for done, width_ms in enumerate(_UPSTROKE_WIDTHS_MS):
+        part = progress.part(done / rounds, (done + 1) / rounds, "Fitting the depolarisation")
+        amplitude_mv = qrs.best_amplitude(upstroke, width_ms)
+        upstroke, costs = qrs.descend(upstroke, amplitude_mv, width_ms, first_guess, part)
+        curve += costs
+    return upstroke, qrs.best_amplitude(upstroke, _UPSTROKE_WIDTHS_MS[-1]), curve
+
+
+def _fit_repolarisation(
+    t_wave: Transition, upstroke_ms: Floats, amplitude_mv: float, progress: Progress
+) -> tuple[Floats, float]:
+    """The times and their one width in turn. Gives τ + τ_R and 1 / α_R."""
+    # The first guess: all recover together, when the T wave is at its largest.
+    peak_ms = np.average(t_wave.time_ms, weights=(t_wave.leads_mv**2).sum(axis=0) ** 2)
+    recovery, width_ms = np.full_like(upstroke_ms, peak_ms), _FIRST_WIDTH_MS
+    for done in range(2):
+        part = progress.part(done / 2, (done + 1) / 2, "Fitting the repolarisation")
+        recovery = t_wave.descend(recovery, amplitude_mv, width_ms, np.zeros_like(recovery), part)[0]
+        width_ms = t_wave.best_width(recovery, amplitude_mv)
+    return np.maximum(recovery, upstroke_ms), width_ms
+
+
 def fit_action_potentials(problem: Problem, settings: Settings, progress: Progress = SILENT) -> SurfaceResult:
     first = map_by_mfs(problem, TikhonovSettings(settings.window, order=None), progress.part(0, 0.2))
     if np.isnan(first.activation_ms).all():
@@ -131,27 +163,13 @@ def fit_action_potentials(problem: Problem, settings: Settings, progress: Progre
     forward, reference = sensitivity.forward.astype(np.float64), sensitivity.reference
 
     qrs = _transition(problem, -forward, first.searched)
-    upstroke, curve = np.nan_to_num(first.activation_ms, nan=float(np.nanmean(first.activation_ms))), []
-    first_guess = upstroke
-    for done, width_ms in enumerate(_UPSTROKE_WIDTHS_MS):
-        part = progress.part(0.6 + 0.1 * done, 0.7 + 0.1 * done, "Fitting the depolarisation")
-        upstroke, costs = qrs.descend(
-            upstroke, qrs.best_amplitude(upstroke, width_ms), width_ms, first_guess, part
-        )
-        curve += costs
-    amplitude_mv = qrs.best_amplitude(upstroke, _UPSTROKE_WIDTHS_MS[-1])
+    upstroke, amplitude_mv, curve = _fit_depolarisation(qrs, first.activation_ms, progress.part(0.6, 0.9))
     upstroke = upstroke.clip(first.searched.start_ms, first.searched.stop_ms)
 
     recovery, width_ms = np.full_like(upstroke, np.nan), _FIRST_WIDTH_MS
     if problem.waves.t and not np.isnan(first.recovery_ms).all():
         t_wave = _transition(problem, forward, Span(problem.waves.qrs.stop_ms, problem.waves.t.stop_ms))
-        # The first guess: all recover together, when the T wave is at its largest.
-        recovery[:] = np.average(t_wave.time_ms, weights=(t_wave.leads_mv**2).sum(axis=0) ** 2)
-        for done in range(2):
-            part = progress.part(0.9 + 0.05 * done, 0.95 + 0.05 * done, "Fitting the repolarisation")
-            recovery = t_wave.descend(recovery, amplitude_mv, width_ms, 0 * upstroke, part)[0]
-            width_ms = t_wave.best_width(recovery, amplitude_mv)
-        recovery = np.maximum(recovery, upstroke)
+        recovery, width_ms = _fit_repolarisation(t_wave, upstroke, amplitude_mv, progress.part(0.9, 1))
 
     action = ActionPotentials(amplitude_mv, upstroke, recovery - upstroke, 1 / width_ms)
     membrane = action.at(first.time_ms)

@@ -13,8 +13,9 @@ from ecgi_core.inverse.sensitivity import sensitivity_of
 from ecgi_core.model import SILENT, Confidence, Progress, SurfaceResult, listed
 
 _SHARED_ERROR = 0.12
-"""Of the blur at the origin: what a solve with no error in its inputs would still miss by."""
+"""Of the blur at the origin: what a solve with no error in its inputs would still miss by. A judgement."""
 _POOR_PREDICTION, _WORST_PREDICTION = 0.3, 0.7
+"""Lead errors that earn a warning, and that withhold the breakthrough. Both are judgements."""
 # A uniform torso predicts a tank's leads to within 4 %, and a chest's to 7 % at best. In the simulated chests
 # about this share of the breakthroughs are found far from the true one, and no repeat of the solve shows
 # which.

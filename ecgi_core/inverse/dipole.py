@@ -6,7 +6,7 @@ The moment is linear, so a grid search over position finds the basin, and damped
 refine all frames together.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -17,7 +17,8 @@ from ecgi_core.inverse.problem import Problem
 from ecgi_core.model import SILENT, DipoleTrack, Floats, Progress, Settings, row_dots
 
 # α is these shares of the frame's energy and of the R peak's. The first biases every wave alike, and
-# little; the second takes over where the signal is down at the noise.
+# little; the second takes over where the signal is down at the noise. The paper leaves α to another
+# work, so these and the search's sizes are judgements.
 _FRAME_SHARE = 0.01
 _PEAK_SHARE = 5e-5
 _SEARCH_RADII = 1.6
@@ -70,7 +71,7 @@ def fit_dipoles(
     """For each row of `leads` (against their mean): a position, a moment, and the leads that those give."""
     model = DipoleModel.of(
         problem.torso, problem.mixing.toarray(), progress.part(0, 0.3, "Modelling the torso")
-    ).coarse()
+    ).in_single_precision()
     progress.report(0.3, "Fitting the dipole")
 
     hull = convex_hull(problem.heart.vertices_mm)
@@ -80,13 +81,7 @@ def fit_dipoles(
         [model.lead_fields(grid[block]) for block in blocks(len(grid), 3 * len(model.response))]
     )
 
-    qrs = problem.levelled_mv[:, problem.waves.qrs.frames(problem.time_ms)].T
-    peak = qrs[[row_dots(qrs, qrs).argmax()]]
-    alpha = _PEAK_SHARE * float((peak**2).sum())
-    # M comes from a fit of the peak whose moment is held only just enough to keep the system regular.
-    loose = _Objective(model, centre, radius, alpha, 1e-9 * float((grid_fields**2).mean()))
-    peak_moment = loose.evaluate(grid[_search(loose, grid, grid_fields, peak)], peak)[1]
-    objective = _Objective(model, centre, radius, alpha, alpha / float((peak_moment**2).sum()))
+    objective = _scaled_to_peak(problem, model, centre, radius, grid, grid_fields)
 
     positions, moments, fitted = np.empty((len(leads), 3)), np.empty((len(leads), 3)), np.empty(leads.shape)
     for block in blocks(len(leads), 3 * len(model.response)):
@@ -96,6 +91,18 @@ def fit_dipoles(
         fields, moments[block], _ = objective.evaluate(positions[block], leads[block])
         fitted[block] = (moments[block, None] @ fields)[:, 0]
     return positions, moments, fitted
+
+
+def _scaled_to_peak(
+    problem: Problem, model: DipoleModel, centre_mm: Floats, radius_mm: float, grid: Floats, fields: Floats
+) -> _Objective:
+    """With α and M from the R peak, whose fit holds the moment only enough to keep the system regular."""
+    qrs = problem.levelled_mv[:, problem.waves.qrs.frames(problem.time_ms)].T
+    peak = qrs[[row_dots(qrs, qrs).argmax()]]
+    alpha = _PEAK_SHARE * float((peak**2).sum())
+    loose = _Objective(model, centre_mm, radius_mm, alpha, 1e-9 * float((fields**2).mean()))
+    peak_moment = loose.evaluate(grid[_search(loose, grid, fields, peak)], peak)[1]
+    return replace(loose, moment_penalty=alpha / float((peak_moment**2).sum()))
 
 
 def _search_grid(problem: Problem, centre_mm: Floats, radius_mm: float) -> Floats:

@@ -1,6 +1,7 @@
 """A dipole from the Frank-M electrodes, by way of a sphere (Titomir et al.).
 
-Positions are in LPS from the middle of the chest, which is modelled as a box.
+The matrix K takes the chest's leads to a sphere's (equation 1), where a dipole's have a formula
+(equation 2). Positions are in LPS from the middle of the chest, which is modelled as a box.
 """
 
 from collections.abc import Mapping
@@ -28,7 +29,11 @@ ON_BOX = {
 }
 """In half-sides of the box. The last two are the arms."""
 _TRAINING_REACH_MM = (-35.0, -23.0, -11.0, 0.0, 11.0, 23.0, 35.0)
-_FARTHEST_MM, _STEP = 70.0, 1e-7
+"""From the heart's centre. The paper's dipoles reach 30 mm."""
+_STEP = 1e-7
+"""Of the finite differences."""
+# The rest are judgements, checked on the paper's 1,400 dipoles (docs/validation.md).
+_FARTHEST_MM = 70.0
 # The exact K multiplies whatever in a chest is unlike a box. It is damped until one dipole fits its leads.
 _RIDGES, _TOLERATED_MISFIT = (1e-6, 0.01, 0.03, 0.1), 0.06
 # Seven leads barely fix six unknowns. Where they leave a choice, the moment points through the heart's
@@ -110,9 +115,8 @@ def _fit_on_sphere(
     def dipole(unknowns: Floats) -> tuple[Floats, Floats]:
         """The position levels off before it can leave the sphere."""
         away = unknowns[..., :3]
-        return heart + room_mm * away / np.sqrt(1 + row_dots(away, away))[..., None], scale * unknowns[
-            ..., 3:
-        ]
+        position = heart + room_mm * away / np.sqrt(1 + row_dots(away, away))[..., None]
+        return position, scale * unknowns[..., 3:]
 
     def residuals(unknowns: Floats) -> Floats:
         position, moment = dipole(unknowns)

@@ -1,4 +1,7 @@
-"""Densities of a single or a double layer of sources on the heart (Zhikhareva et al. 2020)."""
+"""Densities of a single or a double layer of sources on the heart (Zhikhareva et al. 2020).
+
+The density z minimises the paper's equation 4, |Az − leads|² + α|z|², with another norm of z.
+"""
 
 from dataclasses import replace
 
@@ -11,6 +14,7 @@ from ecgi_core.inverse.surface import regularised_result
 from ecgi_core.model import SILENT, Floats, Progress, Surface, SurfaceResult, TikhonovSettings
 
 _LIMITS = (0.02, 0.2)
+"""Of the weight, as in `WEIGHT_LIMITS`, and chosen on the same cases."""
 
 
 def layer_decomposition(forward: Floats, heart: Surface, order: int) -> Tikhonov:

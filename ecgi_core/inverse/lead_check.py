@@ -1,4 +1,8 @@
-"""Predicting each lead from the others, which shows electrodes that are misplaced or swapped."""
+"""Predicting each lead from the others, which shows electrodes that are misplaced or swapped.
+
+With Q the inverse of the leads' covariance, lead i misses its prediction by (Qb)ᵢ / Qᵢᵢ, so no solve is
+repeated. The thresholds are judgements, checked by swapping neighbours on `tank-cage`.
+"""
 
 from dataclasses import dataclass
 
@@ -8,9 +12,12 @@ from ecgi_core.inverse.sensitivity import USUAL_WEIGHT, Sensitivity
 from ecgi_core.model import Floats
 
 _TIMES_USUAL = 6.0
+"""A suspect is missed by so many times the leads' upper quartile."""
 _LEAST_ERROR = 0.3
+"""Of the leads' RMS, for a suspect to be called misplaced."""
 _MOST_SUSPECTS = 8
 _SWAP_MENDS = 0.8
+"""The share of a suspect's surprise that an exchange must remove."""
 
 
 @dataclass(frozen=True, eq=False)

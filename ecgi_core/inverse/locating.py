@@ -9,6 +9,7 @@ from ecgi_core.inverse.dipole import fit_dipole
 from ecgi_core.inverse.problem import Problem
 from ecgi_core.model import SILENT, Floats, Progress, Settings, Span, Surface
 
+# Judgements, checked on the two human cases of docs/validation.md.
 # From the middle of the chest's section, as shares of its width and depth: to the left, and forward.
 _USUAL_OFFSET = np.array([0.08, -0.15])
 # The signals' say along x, y and z. A torso's mesh may be cut anywhere, so it tells nothing of the height.

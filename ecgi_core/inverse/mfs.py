@@ -1,7 +1,9 @@
 """Heart-surface potentials by the method of fundamental solutions, which needs no boundary integrals.
 
 The potential is that of point sources within the heart and outside the torso, weighted to match the leads
-and to send no current through the skin.
+and to send no current through the skin:
+
+    u(x) = Σⱼ aⱼ / |x − yⱼ|,    u = the leads at the electrodes,    ∂u/∂n = 0 on the skin
 """
 
 import numpy as np
@@ -30,8 +32,11 @@ from ecgi_core.model import (
 )
 
 _SHRUNK, _GROWN = 0.8, 1.2
+"""The sources lie on the heart and the torso, scaled so. Customary, and not stated by Ravon et al. (2017)."""
 _MOST_SOURCES = 600
+"""On each surface, for speed."""
 _LIMITS = (0.006, 0.06)
+"""Of the weight, as in `WEIGHT_LIMITS`, and chosen on the same cases."""
 
 
 def inner_sources(heart: Surface, centre_mm: Floats) -> Floats:
@@ -54,15 +59,21 @@ def inner_sources(heart: Surface, centre_mm: Floats) -> Floats:
     return inside
 
 
+def _outer_sources(torso: Surface, skin_mm: Floats, centre_mm: Floats, clearance_mm: float) -> Floats:
+    """On the grown torso, less those that a hollow leaves in or near the skin."""
+    grown = centre_mm + _GROWN * (skin_mm - centre_mm)
+    outside = grown[~contains(torso, grown)]
+    clear: Floats = outside[distances_to(torso, outside) > clearance_mm]
+    return clear
+
+
 def _decompose(problem: Problem, progress: Progress) -> Tikhonov:
     torso, hull = problem.torso, convex_hull(problem.heart.vertices_mm)
     centre, radius_mm = solid_centre(hull), equivalent_radius_mm(hull)
     progress.report(0, "Placing the sources")
     skin = spread_out(torso.vertices_mm, _MOST_SOURCES)
     points, normals = torso.vertices_mm[skin], torso.vertex_normals[skin]
-    outer = centre + _GROWN * (points - centre)
-    outer = outer[~contains(torso, outer)]
-    outer = outer[distances_to(torso, outer) > 0.1 * radius_mm]
+    outer = _outer_sources(torso, points, centre, 0.1 * radius_mm)
     sources = np.vstack([inner_sources(problem.heart, centre), outer])
     progress.report(0.5, "Solving for the heart's potentials")
 

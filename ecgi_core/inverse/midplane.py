@@ -1,4 +1,8 @@
-"""The midplane of an ischaemic lesion, from the ST level (Titomir et al.)."""
+"""The midplane of an ischaemic lesion, from the ST level (Titomir et al.).
+
+The plane passes through the ST dipole, across its moment. Its distance from the heart's centre is
+d = (position − centre)·moment / |moment| (equation 3).
+"""
 
 import numpy as np
 
@@ -21,9 +25,11 @@ from ecgi_core.model import (
 )
 from ecgi_core.signals import FRANK_WEIGHTS, standard_name
 
+_VERTICAL_DEG = 15.0
+"""The paper's largest errors, up to 38 mm, lie within this of the vertical."""
+# The rest are judgements.
 LEAST_SHIFT_MV = 0.05
 _NOISE_FACTOR = 3.0
-_VERTICAL_DEG = 15.0
 _POOR_FIT = 0.9
 _TALLEST_CHEST = 1.7
 """Of its width: a mesh may go on to the head or the hips."""
@@ -101,11 +107,8 @@ def _midplane(
     *,
     from_frank: bool,
 ) -> Midplane:
-    (position, moment), levels, fitted = (
-        dipole,
-        measured_mv - measured_mv.mean(),
-        fitted_mv - fitted_mv.mean(),
-    )
+    position, moment = dipole
+    levels, fitted = measured_mv - measured_mv.mean(), fitted_mv - fitted_mv.mean()
     shift_mv, least_mv = float(np.abs(levels).max()), max(LEAST_SHIFT_MV, _NOISE_FACTOR * noise_mv)
     normal, warnings = unit_vectors(moment), []
     if shift_mv < least_mv:

@@ -13,8 +13,10 @@ from ecgi_core.maps import activation_times, earliest_middle
 from ecgi_core.model import SILENT, Floats, Progress, Span, Surface, TikhonovSettings, label_components
 
 LEVEL = 0.95
+# Judgements, checked by how often the region holds the true site (docs/validation.md).
 _SOLVES, _FRAMES = 48, 30
 _WEIGHT_FACTOR = 2.0
+"""Two standard deviations of the weight."""
 _LEAST_RIVAL_SHARE = 0.1
 _ASTRAY_REACH = 0.29
 """As a standard deviation, in widths of the heart: some 35 mm."""

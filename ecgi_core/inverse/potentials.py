@@ -1,7 +1,10 @@
 """Heart-surface potentials, by boundary elements and Tikhonov regularisation.
 
-Unless the textbook's is asked for, leads that the others contradict count less, fast changes are damped
-more than slow ones, and the solution is held toward the wavefront that a first one shows.
+The textbook's x minimises |Ax − b|² + λ²·penalty(x). Unless that is asked for, three steps improve on it:
+
+1. Leads that the others contradict count less.
+2. Fast changes are damped more than slow ones.
+3. The penalty is on x − f, where f is the wavefront that a first solution shows.
 """
 
 from dataclasses import dataclass
@@ -18,10 +21,13 @@ from ecgi_core.maps import activation_times
 from ecgi_core.model import POTENTIAL, SILENT, Floats, PotentialSettings, Progress, SurfaceResult
 
 _SLOW_MS = 3.0
+"""The Gaussian that parts slow from fast, at about 45 Hz. It and the factor are judgements."""
 _FAST_WEIGHT_FACTOR = 5.0
 # As in Student's distribution: how many typical leads' worth of belief there is that a lead is typical.
+# A judgement.
 _TRUST_FREEDOM = 2.0
 _FITTED_FRAMES = 48
+"""The wavefront is fitted on so few, for speed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +48,7 @@ def thinned(frames: slice, most: int) -> slice:
 
 
 def _trust(tikhonov: Tikhonov, leads: Floats, weight: float) -> Floats:
+    """Student's weights, √((n + 1) / (n + s / median s)), where s is how badly the others predict a lead."""
     precision = tikhonov.precision(weight)
     surprises = ((precision @ leads) ** 2).sum(axis=1) / np.diag(precision)
     trust: Floats = np.sqrt(
@@ -50,20 +57,21 @@ def _trust(tikhonov: Tikhonov, leads: Floats, weight: float) -> Floats:
     return trust
 
 
+def _with_margins(frames: slice, time_ms: Floats) -> tuple[slice, slice]:
+    """More frames, so that the filter in time settles outside the given ones; and those among them."""
+    margin = int(4 * _SLOW_MS / time_ms[1]) + 1
+    start = max(0, frames.start - margin)
+    return slice(start, frames.stop + margin), slice(frames.start - start, frames.stop - start)
+
+
 def solve_potentials(
     problem: Problem, sensitivity: Sensitivity, settings: PotentialSettings, frames: slice
 ) -> Solution:
     """For `frames`, which hold all that are searched."""
     searched, truncated = searched_span(problem, settings), settings.truncated
-    tuning, margin = problem.frames(searched), int(4 * _SLOW_MS / problem.time_ms[1]) + 1
-    # The filter in time settles outside the frames that are kept.
-    start = max(0, frames.start - margin)
-    kept, frames = slice(frames.start - start, frames.stop - start), slice(start, frames.stop + margin)
-    measured, leads, time_ms = (
-        problem.despiked_mv[:, tuning],
-        problem.centred_mv[:, frames],
-        problem.time_ms[frames],
-    )
+    tuning, (frames, kept) = problem.frames(searched), _with_margins(frames, problem.time_ms)
+    leads, time_ms = problem.centred_mv[:, frames], problem.time_ms[frames]
+    measured = problem.despiked_mv[:, tuning]
     expected = problem.expected_misfit(tuning) if settings.rule == "discrepancy" else 0.0
     weight = sensitivity.plain.weight_for(measured, settings, expected)
     if settings.textbook:
@@ -72,19 +80,21 @@ def solve_potentials(
             sensitivity.potentials(numbers), sensitivity.gram @ numbers, sensitivity.plain, measured, weight
         )
 
+    # 1. The weight is chosen again, for the leads as they are trusted.
     tikhonov, preparing = sensitivity.trusting(_trust(sensitivity.plain, measured, weight))
     weight = tikhonov.weight_for(tuned_on := preparing @ measured, settings, expected)
+
+    # 2. One inverse for the slow part of the leads, and one for the rest.
     slowly, quickly = (
         tikhonov.solve(preparing, each * weight, truncated).astype(np.float32)
         for each in (1, _FAST_WEIGHT_FACTOR)
     )
-    few, slow = (
-        thinned(searched.frames(time_ms), _FITTED_FRAMES),
-        slow_part(problem.despiked_mv[:, frames], time_ms),
-    )
+    slow = slow_part(problem.despiked_mv[:, frames], time_ms)
+
+    # 3. What the wavefront explains is taken off the leads, and the wavefront added to the solution.
+    few = thinned(searched.frames(time_ms), _FITTED_FRAMES)
     outline, outline_ms = slow[:, few].copy(), time_ms[few]
     first_ms = activation_times(problem.heart, sensitivity.potentials(slowly @ outline), outline_ms, searched)
-
     slow, leads = slow.astype(np.float32), leads.astype(np.float32)
     explained, passing, falls = np.zeros_like(leads), slice(0, 0), np.zeros((len(first_ms), 0), np.float32)
     if not np.isnan(first_ms).all():
@@ -95,6 +105,7 @@ def solve_potentials(
         falls -= sensitivity.reference @ falls
         explained[:, passing] = sensitivity.forward @ falls
         slow[:, passing] -= slow_part(explained[:, passing], time_ms)
+
     numbers = slowly @ slow + quickly @ (leads - explained - slow)
     potentials = sensitivity.potentials(numbers)
     potentials[:, passing] += falls

@@ -11,9 +11,12 @@ from ecgi_core.model import Floats, InputError, Span, Surface, Waves, digest_of
 from ecgi_core.signals import without_spikes
 
 MODEL_ERROR = 0.03
+"""The share of the leads' RMS that a uniform torso is not expected to explain. A judgement."""
 _FEWEST_FRAMES = 3
 _BASELINE_MS = 12.0
+"""Before the QRS: short enough to lie within the PR segment. A judgement."""
 _MOST_AT_ONSET = 0.2
+"""Of the QRS's peak: a recording that starts above this starts within the QRS. A judgement."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,7 @@ class Tolerances:
 
 
 IMAGED, ESTIMATED = Tolerances(electrode_mm=5, heart_mm=3), Tolerances(electrode_mm=8, heart_mm=12)
+"""Assumed, and not measured on any study."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +76,7 @@ class Problem:
         if self.noise_mv is not None:
             return self.noise_mv
         # A third difference of white noise has 20 times its variance, and keeps little of an ECG.
+        # 1.4826 takes a median size to a standard deviation.
         runs = sliding_window_view(self.despiked_mv, min(4, len(self.time_ms)), axis=1)
         rough = np.diff(runs[:, :: 1 + len(self.time_ms) // 200], runs.shape[2] - 1)
         return float(1.4826 * np.median(np.abs(rough)) / np.sqrt(20))

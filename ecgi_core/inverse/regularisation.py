@@ -11,7 +11,8 @@ from ecgi_core.geometry import stiffness_matrix
 from ecgi_core.model import WEIGHT_RANGE, Floats, LCurve, Surface, TikhonovSettings
 
 # As shares of the largest singular value, by order. The floor stands for the error of the model, which
-# no rule can see in the residual; a higher order's spectrum falls faster, so its floor is lower.
+# no rule can see in the residual; a higher order's spectrum falls faster, so its floor is lower. Chosen on
+# the cases of docs/validation.md.
 WEIGHT_LIMITS = {0: (0.03, 0.2), 1: (0.004, 0.1), 2: (0.0015, 0.05)}
 _WEIGHTS_TRIED = 97
 
@@ -20,7 +21,8 @@ _WEIGHTS_TRIED = 97
 class Tikhonov:
     """Minimises |Ax − b|² + λ²·penalty(x), in the eigenvectors of a leads × leads matrix.
 
-    A weight is λ over the largest singular value.
+    With P the penalty's matrix and A P⁺ Aᵀ = U S² Uᵀ, the solution is x = P⁺ Aᵀ U (S² + λ²)⁻¹ Uᵀ b. Here S²
+    is `powers`, U is `lead_patterns` and P⁺ Aᵀ U is `source_patterns`. A weight is λ over the largest S.
     """
 
     limits: tuple[float, float]
@@ -85,23 +87,39 @@ class Tikhonov:
             return settings.weight
         weights, energies = np.geomspace(*self.limits, _WEIGHTS_TRIED), self._energies(leads)
         residuals, penalties = self._trade_off(energies, weights)
-        squares = weights[:, None] ** 2
         if settings.rule == "discrepancy":
-            chosen = max(0, int((residuals <= expected_misfit**2).sum()) - 1)
+            chosen = _last_within(residuals, expected_misfit**2)
         elif settings.rule == "gcv":
-            # Less one, for the mean that was taken out of the leads.
-            free = (squares / (self.powers + squares)).sum(axis=1) - 1
-            chosen = int((residuals / free**2).argmin())
+            chosen = _best_cross_validated(self.powers, weights, residuals)
         elif settings.rule == "creso":
-            slopes = (self.powers * (self.powers - 3 * squares) / (self.powers + squares) ** 3) @ energies
-            peaks = np.flatnonzero((slopes[1:-1] > slopes[:-2]) & (slopes[1:-1] >= slopes[2:]))
-            chosen = int(peaks[0]) + 1 if len(peaks) else 0
+            chosen = _first_creso_peak(self.powers, weights, energies)
         else:
             chosen = _corner(np.log(residuals), np.log(penalties))
         return float(weights[chosen])
 
 
+def _last_within(residuals: Floats, allowed: float) -> int:
+    """Morozov's principle: the largest weight that leaves no more than the expected error."""
+    return max(0, int((residuals <= allowed).sum()) - 1)
+
+
+def _best_cross_validated(powers: Floats, weights: Floats, residuals: Floats) -> int:
+    """The least of |Ax − b|² / (Σ λ² / (S² + λ²) − 1)². The one is the mean that the leads have lost."""
+    squares = weights[:, None] ** 2
+    free = (squares / (powers + squares)).sum(axis=1) - 1
+    return int((residuals / free**2).argmin())
+
+
+def _first_creso_peak(powers: Floats, weights: Floats, energies: Floats) -> int:
+    """Of the slope by λ² of λ²·penalty(x) − |Ax − b|², which is Σ S² (S² − 3λ²) (Uᵀb)² / (S² + λ²)³."""
+    squares = weights[:, None] ** 2
+    slopes = (powers * (powers - 3 * squares) / (powers + squares) ** 3) @ energies
+    peaks = np.flatnonzero((slopes[1:-1] > slopes[:-2]) & (slopes[1:-1] >= slopes[2:]))
+    return int(peaks[0]) + 1 if len(peaks) else 0
+
+
 def _corner(log_residual: Floats, log_penalty: Floats) -> int:
+    """Where the L-curve bends most."""
     across, up = np.gradient(log_residual, edge_order=2), np.gradient(log_penalty, edge_order=2)
     curvature = (across * np.gradient(up) - up * np.gradient(across)) / np.hypot(across, up) ** 3
     # Where the curve only straightens toward a limit it has no corner. The point at which it gives

@@ -1,7 +1,12 @@
 """Heart-surface potentials by the Seidel iteration of Bokeriya et al. (2008), equation 11.
 
 Green's formula on the heart gives the potential from the current, and that on the torso gives the current
-back. Each step is linear in the leads, so it is made once for all frames.
+back. With `BoundarySystem`'s matrices in place of the paper's H and G, and q = 0 at first:
+
+    u_heart = heart_double⁻¹ (heart_single q + torso_at_heart u_torso)
+    q       = single_at_torso⁺ (double_at_torso u_heart + torso_double u_torso)
+
+⁺ is Tikhonov's inverse. Each step is linear in the leads, so it is made once for all frames.
 """
 
 from dataclasses import replace
@@ -18,8 +23,11 @@ from ecgi_core.maps import torso_map
 from ecgi_core.model import POTENTIAL, SILENT, Floats, Progress, Settings, SurfaceResult, explained_share
 
 WEIGHT = 0.01
+"""A judgement. The paper takes it from the residual, but at small weights the iteration diverges."""
 _MOST_STEPS = 45
+"""The paper's runs take 30 to 45."""
 _LEAST_GAIN = 0.01
+"""Of the misfit, in one step. A judgement."""
 
 
 def iterate(

@@ -13,6 +13,7 @@ from ecgi_core.inverse.regularisation import WEIGHT_LIMITS, Tikhonov, inverse_pe
 from ecgi_core.model import SILENT, Floats, Memo, Progress, Surface
 
 USUAL_WEIGHT = 0.01
+"""For what must not depend on the beat: within the limits of order 1. It and the smoothing are judgements."""
 _BLUR_SMOOTHING_MM = 8.0
 _spreads: Memo[Floats] = Memo(2)
 _sensitivities: Memo["Sensitivity"] = Memo(2)
@@ -20,7 +21,10 @@ _sensitivities: Memo["Sensitivity"] = Memo(2)
 
 @dataclass(frozen=True, eq=False)
 class Sensitivity:
-    """A regularised solution is `spread` times one number a lead, and gives the leads `gram` times those."""
+    """A regularised solution is `spread` times one number a lead, and gives the leads `gram` times those.
+
+    In `Tikhonov`'s terms `forward` is A, `spread` is P⁺ Aᵀ, and `gram` is A P⁺ Aᵀ.
+    """
 
     heart: Surface
     order: int

@@ -21,6 +21,7 @@ from ecgi_core.model import (
 )
 from ecgi_core.signals import without_spikes
 
+# When to warn, and when to withhold the breakthrough. All are judgements.
 _FEW_LEADS = 32
 _POOR_FIT, _LEAST_FIT = 0.9, 0.6
 _LEAST_SIGNAL_MV, _LEAST_SIGNAL_TO_NOISE = 0.03, 8.0

@@ -10,7 +10,7 @@ from ecgi_core.inverse.sensitivity import Sensitivity
 from ecgi_core.model import Floats, Span
 
 _WIDTH_SHARE = 0.04
-"""Of the span searched."""
+"""Of the span searched. It and the stretches are judgements."""
 # Blurring draws activation times toward their mean, so they are tried spread out again by these factors.
 _STRETCHES = (1.0, 1.25, 1.5, 1.8)
 _GAINS = (0.08, 0.14)

@@ -8,6 +8,7 @@ from ecgi_core.signals import without_spikes
 
 SLOW_M_S = 0.4
 FASTEST_M_S = 3.0
+"""Where a map is nearly level its apparent speed has no bound. Both speeds are judgements."""
 
 
 def _bridged(values: Floats, time_ms: Floats, waves: Waves) -> Floats:

@@ -31,6 +31,7 @@ _LONGITUDES = np.linspace(-np.pi, np.pi, 121)
 # A ray that meets the wall deeper than this share of the way to the hull has gone down a valve opening.
 _OPENING_DEPTH = 0.7
 _GRAZING_COSINE = 0.2
+"""Bounds the area that a ray along the wall stands for. It and the depth are judgements."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,6 +102,7 @@ def _directions(axes: HeartAxes, colatitude: Floats, longitude: Floats) -> Float
 
 
 def _mollweide(shares: Floats) -> Floats:
+    """y = sin θ, where (2θ + sin 2θ) / π = 1 − 2 × the share above; x is even along each row."""
     angles = np.linspace(-np.pi / 2, np.pi / 2, 721)
     angle = np.interp(1 - 2 * shares[..., 0], (2 * angles + np.sin(2 * angles)) / np.pi, angles)
     return np.stack([4 * (shares[..., 1] - 0.5) * np.cos(angle), np.sin(angle)], axis=-1)

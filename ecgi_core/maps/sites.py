@@ -4,6 +4,7 @@ import numpy as np
 
 from ecgi_core.model import LEFT, OUTER, RIGHT, Floats, Ventricles
 
+# The shares in this module are judgements for a typical heart.
 APEX_DEPTH = 0.92
 """Beyond this share of the left ventricle's length its cavity has ended."""
 _LEVELS = ("basal", "mid", "apical")

@@ -12,12 +12,14 @@ from ecgi_core.anatomy import on_outer_wall
 from ecgi_core.geometry import nearest_on, smoothed
 from ecgi_core.model import Floats, Span, Surface
 
+# Judgements, checked by the activation times and origins in docs/validation.md.
 SMOOTHING_MM = 10.0
-_DOWNSLOPE_MS = 2.0
-_UPSLOPE_MS = 8.0
-_MOST_FRAMES_BY_PRODUCT = 500
+_DOWNSLOPE_MS, _UPSLOPE_MS = 2.0, 8.0
+"""The Gaussians through which the slopes of the QRS and of the T wave are taken."""
 _ORIGIN_WITHIN_MS = 4.0
+"""Of the earliest time: the patch whose middle is the breakthrough."""
 _MARK_REACH_MM = 8.0
+_MOST_FRAMES_BY_PRODUCT = 500
 _FEWEST_FRAMES = 3
 
 
@@ -47,7 +49,7 @@ def _slopes(wave: Floats, width: float) -> Floats:
 
 
 def _steepest_rise(heart: Surface, values: Floats, time_ms: Floats, search: Span, width_ms: float) -> Floats:
-    """The centroid in time of the cubed slope, smoothed over the surface.
+    """The centroid in time of the cubed slope s, Σ t s³ / Σ s³ where s > 0, smoothed over the surface.
 
     A reconstructed electrogram blends distant wavefronts. The single steepest sample jumps between them
     from one vertex to the next and draws false lines of block; the centroid moves gradually.

@@ -18,6 +18,7 @@ class Wall:
     stop_deg: float
 
 
+# The borders, here and below, are judgements for a typical heart.
 WALLS = (
     Wall("RV", "anterior", -180, -105),
     Wall("LV", "anterior", -105, -35),

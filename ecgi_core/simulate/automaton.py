@@ -28,7 +28,9 @@ from ecgi_core.model import (
 from ecgi_core.simulate.conductor import source_fields
 from ecgi_core.simulate.rhythms import Simulation
 
-RADIUS_MM, BORDER_DEG, APEX_MS, DURATION_MS = 46.0, 75.0, 130, 600
+RADIUS_MM, BORDER_DEG, APEX_MS = 46.0, 75.0, 130
+"""The paper's: its sphere, where the atria end, and when the apex fires."""
+DURATION_MS = 600
 NOISE_MV = 0.002
 CYLINDER = Tape(330, 220, 500, shape="cylinder")
 _BEFORE_MS = 50

@@ -1,4 +1,7 @@
-"""Clean beats of the generated heart at 1 kHz, as electrodes × samples, each with its truth."""
+"""Clean beats of the generated heart at 1 kHz, as electrodes × samples, each with its truth.
+
+The constants are judgements that give a plausible ECG.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cache

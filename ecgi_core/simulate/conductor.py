@@ -9,6 +9,7 @@ from ecgi_core.forward import MV_PER_UNIT_SOURCE
 from ecgi_core.geometry import blocks, contains, distances_to, squared_distances
 from ecgi_core.model import SILENT, Floats, Progress, Surface, row_dots, unit_vectors
 
+# Judgements, checked against the closed form for a sphere.
 _IMAGE_DISTANCE_EDGES = 2.5
 _IMAGE_SPACING = 2
 _RIDGE = 1e-10

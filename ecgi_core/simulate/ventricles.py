@@ -1,4 +1,8 @@
-"""The generated ventricles as a lattice of excitable cells that fills their walls."""
+"""The generated ventricles as a lattice of excitable cells that fills their walls.
+
+The current that leaves a cell is the intracellular conductivity times the Laplacian of the action potential.
+The constants are judgements that give a plausible ECG, and are fitted to no recording.
+"""
 
 from dataclasses import dataclass
 from functools import cache
@@ -13,6 +17,8 @@ from ecgi_core.anatomy import HEART_AXES, heart_field, muscle_field
 from ecgi_core.model import Floats, InputError, graph_laplacian, label_components
 
 CELL_MM = 2.8
+_KNIGHTS_MOVE = 2.46
+"""Just over √6, the length of a step of (2, 1, 1) cells."""
 MUSCLE_SPEED_MM_MS = 0.85
 _PURKINJE_SPEED_MM_MS, _ACROSS_WALL_MM_MS = 1.3, 0.27
 # The left side of the septum, the anterior and the inferior wall, and the right ventricle near its apex.
@@ -120,7 +126,7 @@ def generated_ventricles() -> Ventricles:
     pieces = label_components(KDTree(cells).query_pairs(1.01 * CELL_MM, output_type="ndarray"), len(cells))
     cells = cells[pieces == np.bincount(pieces).argmax()]
 
-    first, second = KDTree(cells).query_pairs(2.46 * CELL_MM, output_type="ndarray").T
+    first, second = KDTree(cells).query_pairs(_KNIGHTS_MOVE * CELL_MM, output_type="ndarray").T
     lengths = np.linalg.norm(cells[first] - cells[second], axis=1)
     shape = (len(cells), len(cells))
     touching = lengths < 1.01 * CELL_MM

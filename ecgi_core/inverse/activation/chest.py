@@ -13,10 +13,12 @@ from ecgi_core.inverse.activation.search import Shapes
 from ecgi_core.inverse.activation.sources import Sources
 from ecgi_core.model import SILENT, Floats, Memo, Progress, Surface, digest_of
 
+# All are judgements. The counts trade accuracy for speed.
 _FEWEST_TORSO_VERTICES = 700
 _SKIN_SAMPLES, _SKIN_PATTERNS = 200, 32
 _LEAD_PATTERNS, _SEARCH_PATTERNS = 25, 16
 _WHITENING, _WHITENING_FLOOR = 0.75, 0.03
+"""Each pattern is divided by (its strength + the floor) to this power. A power of 1 would level them."""
 _HEART_SHIFT_MM, _BLOOD_SHARE = 5.0, 0.5
 """Standard deviations: of the heart's place along each axis, and of the blood's effect."""
 _anatomies: Memo["_Anatomy"] = Memo(1)

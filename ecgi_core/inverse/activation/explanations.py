@@ -17,6 +17,7 @@ from ecgi_core.inverse.activation.sources import (
 from ecgi_core.model import FOCUS, FUSION, LEFT_BLOCK, NARROW_QRS_MS, NORMAL, RIGHT_BLOCK, TWO_FOCI, Waves
 
 _SLOTS = EXIT_SLOTS[-1] + 1
+# The ranges of delay, here and below, are judgements.
 _LEFT_BUNDLE = dict.fromkeys(EXIT_SLOTS[:3], (0.0, 25.0))
 _RIGHT_BUNDLE = dict.fromkeys(EXIT_SLOTS[3:], (-8.0, 25.0))
 
@@ -59,7 +60,7 @@ EXPLANATIONS = (
 )
 # −2 ln of the odds, in that order, by what a reader of the ECG would go on. A second start also mends much of
 # what a wrong anatomy or speed leaves, so it must gain more than that, which on `chest-a` and `chest-b` is up
-# to 4.
+# to 4. The prices are judgements, and not counted from patients.
 _PRICES = {
     "paced": (0, 25, 25, 25, 8, 16),
     "narrow after a P wave": (30, 0, 6, 4, 42, 24),

@@ -4,6 +4,10 @@
 2. `target`: the QRS, whitened, and rid of early repolarisation.
 3. `search` and `refine`: the waves that fit it best, under each of the `explanations`; `choice` takes one.
 4. `origin`: the likely starts as one place, with its region. It is withheld if the leads are not explained.
+
+A lead at time t is the sum of the fields of the nodes that are excited by then. A wave's *surprise* is −2 ln
+of its likelihood: N ln(the share of the leads that it leaves unexplained), plus the prices of its speed, its
+departures and its explanation. N is `INDEPENDENT_VALUES`.
 """
 
 from dataclasses import replace
@@ -33,12 +37,14 @@ from ecgi_core.model import (
 )
 
 _UPSTROKE_MS = 3.0
+"""Of the leads that are shown as fitted. It and the thresholds below are judgements."""
 _LEAST_QRS_SHARE = 0.5
 _LEAST_FIT = 0.55
 _LEAST_FOR_ORIGIN = 0.45
 """Of the whitened leads. Shuffled electrodes reach 0.2, and a third party's simulated beats 0.65 or more."""
 _CLOSE_RUNNER_UP = 4.0
-# Along each axis: how far off a start is that leaves a fifth of the whitened leads unexplained.
+# Along each axis: how far off a start is that leaves a fifth of the whitened leads unexplained. Set on the
+# simulated chests.
 _SCATTER_MM, _USUAL_MISFIT = 2.8, 0.2
 _MODEL_SCATTER_MM, _SECOND_START_SCATTER_MM = 4.0, 5.0
 _HEART_SHIFT_SEEN_MM = 3.0
@@ -54,10 +60,7 @@ def fit_activation(
     verdict = explain(chest, target, replace(problem.waves, qrs=qrs), progress.part(0.85, 1))
 
     fits, foci = verdict.fits[0], verdict.explanation.foci
-    shares = odds_of(fits.surprises)
-    if foci:
-        starts = chest.sources.nodes[fits.recipes.rows[:, foci[0]]]
-        shares = at_likeliest_place(muscle.at_nodes.mesh.vertices_mm[starts], shares)
+    shares = _shares_of_waves(muscle, chest, verdict)
     activation_ms = shares @ fits.activation_ms
 
     frames = target.span.frames(problem.time_ms)
@@ -99,6 +102,16 @@ def _searched_span(problem: Problem, settings: Settings) -> Span:
             "window out, or correct the QRS's bounds."
         )
     return span
+
+
+def _shares_of_waves(muscle: Muscle, chest: Chest, verdict: Verdict) -> Floats:
+    """What each of the best waves counts for: its likelihood, unless it starts at a rival place."""
+    fits, foci = verdict.fits[0], verdict.explanation.foci
+    shares = odds_of(fits.surprises)
+    if not foci:
+        return shares
+    starts = chest.sources.nodes[fits.recipes.rows[:, foci[0]]]
+    return at_likeliest_place(muscle.at_nodes.mesh.vertices_mm[starts], shares)
 
 
 def _leads_of(

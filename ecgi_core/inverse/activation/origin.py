@@ -10,9 +10,9 @@ from ecgi_core.model import CHAMBERS, Floats, Indices, Mesh, Origin
 
 LEVEL = 0.95
 _ONE_PLACE_MM = 25.0
-"""Starts farther apart than this are rivals, between which a mean would be no place at all."""
+"""Starts farther apart than this are rivals, between which a mean would be no place at all. A judgement."""
 _TOLD_APART = 0.9
-"""How sure the fit must be of a wall's face for the name to say it."""
+"""How sure the fit must be of a wall's face for the name to say it. A judgement."""
 
 
 def odds_of(surprises: Floats) -> Floats:

@@ -17,8 +17,10 @@ from ecgi_core.model import LEFT, OUTER, Floats, Indices, row_dots, unit_vectors
 
 _REACH_SPACINGS = 2.3
 """Of a step along a wall, in the nodes' spacing. Shorter steps zigzag, and make round fronts polygons."""
+# The rest are judgements.
 _THICKEST_WALL_MM, _STEPS_THROUGH = 25.0, 4
 _UNDER_SURFACE_MM = 0.7
+"""A step's ends are sunk so far before it is checked for leaving the muscle."""
 BARE_BASE, _BARE_BASE_EDGE = 0.2, 0.15
 """The share of the heart's length, from the base, that Purkinje fibres do not reach; and its blur."""
 
@@ -55,7 +57,10 @@ class Paths:
         self._ends, self._count = (np.r_[first, second], np.r_[second, first]), len(points)
 
     def from_nodes(self, starts: Indices, speeds: Speeds) -> Floats:
-        """Starts × nodes."""
+        """Starts × nodes, by Dijkstra's shortest paths.
+
+        In muscle a step takes √Σ (its part along an axis / the speed along that axis)².
+        """
         in_muscle = np.sqrt(
             self._squared
             + self._through * (speeds.through**-2 - 1)

@@ -24,12 +24,15 @@ from ecgi_core.inverse.activation.sources import FOCUS_COUNT, LININGS, Recipes, 
 from ecgi_core.inverse.activation.target import Target, at_times
 from ecgi_core.model import Floats, Indices, Ventricles
 
+# All are judgements.
 _FRAMES, _STEPS = 40, 2
 _KNOTS, _KNOTS_A_NODE, _WALLS_APART_MM = 48, 4, 40.0
+"""The walls are set so far apart that a node takes its delay from knots on its own."""
 # Standard deviations, as shares of the wave's duration: of a delay through the whole wall, and of one face
 # against the other. Both are alike over some 35 mm.
 _DELAY, _FACE_DELAY, _DELAY_REACH_MM = 0.05, 0.025, 35.0
 _ONSET, _STRETCH, _VARIANT = 0.1, 0.15, 0.3
+"""Standard deviations too: of the wave's onset, of its duration, and of its variant."""
 _LEAD_SHARE, _BORDER_MM = 0.3, 5.0
 """Of the duration, by which one start may move against the others; and the blur of the muscle that it
 excites.

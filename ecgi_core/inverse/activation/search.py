@@ -10,6 +10,7 @@ from ecgi_core.inverse.activation.sources import ANY_FOCUS, FOCUS_COUNT, Recipes
 from ecgi_core.inverse.activation.target import Target, at_times
 from ecgi_core.model import Floats, Indices
 
+# All are judgements.
 _SHARES, _FRAMES = 28, 32
 """A wave is sampled so often in the course of its duration, and a little beyond."""
 _ENDS_AT = 0.98
@@ -20,6 +21,7 @@ INDEPENDENT_VALUES = 25.0
 _USUAL_SPEED_MM_MS, _SPEED_FACTOR = 0.85, 1.35
 """Of ventricular muscle, and its spread between hearts as a standard deviation."""
 _ROUNDS, _CHILDREN, _PARENTS = 4, 70, 5
+"""In each round of `improved`, so many changed recipes are made from so many of the best."""
 _STRAY, _AROUND = 40, 120
 """To how many of the nearest places a focus may move: in a round, and when its region is sought."""
 

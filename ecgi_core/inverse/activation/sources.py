@@ -12,7 +12,9 @@ from ecgi_core.model import LEFT, RIGHT, SILENT, Floats, Indices, Progress, Vent
 FOCUS_COUNT = 500
 """Some 11 mm apart on each wall. An origin is a weighted mean of them, and so is finer."""
 _WALLS_APART_MM = 8.0
+"""Added between walls when the foci are spread, so that both faces of a thin wall get their own."""
 # A focal wave may stay in the muscle, or enter the fast lining of the cavities. All between are tried too.
+# Both sets of speeds are judgements.
 _IN_MUSCLE = Speeds(0.9, 0.9, through=0.75, lengthwise=0.85)
 _IN_LINING = Speeds(2.4, 2.4, through=0.65, lengthwise=0.77)
 LININGS = 3
@@ -23,6 +25,7 @@ _FROM_BUNDLE = {
     RIGHT: (Speeds(1.0, 1.2, 0.8, 0.9), Speeds(1.2, 2.2, 0.6, 0.9)),
 }
 _EXIT_REACH_MM, _EXITS_EACH = 27.0, 14
+"""How far from its usual place an exit is sought, and at how many nodes. Judgements."""
 
 
 @dataclass(frozen=True)

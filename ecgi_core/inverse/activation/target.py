@@ -9,13 +9,14 @@ from ecgi_core.inverse.problem import Problem, level_before_qrs
 from ecgi_core.model import Floats, Span
 
 # An ectopic beat's first 20 ms are nearly flat, and its last muscle nearly silent, so neither end is taken
-# as marked. These are the offsets that are tried.
+# as marked. These are the offsets that are tried. They and the figures below are judgements.
 _ONSETS_MS, _ENDS_MS = np.arange(-32, 17, 4.0), np.arange(-40, 21, 5.0)
 _SHORTEST_MS = 30.0
 _STEP_MS = 2.0
 _FASTEST_FALL_PER_MS = 0.003
 """Of an action potential's plateau: a third of its height in the course of a wide QRS."""
 _LOUDNESS_MS, _QUIETEST = 8.0, 0.05
+"""A frame's weight is 1 / (its power, smoothed so and as a share of the peak's, + the least)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,29 +54,37 @@ def levelled_mv(problem: Problem) -> Floats:
 
 
 def target_of(problem: Problem, qrs: Span, whitening: Floats) -> Target:
-    onsets, ends = (each.ravel() for each in np.meshgrid(qrs.start_ms + _ONSETS_MS, qrs.stop_ms + _ENDS_MS))
-    # A paced beat does not start before its spike.
-    spikes_ms = [
-        spike.start_ms for spike in problem.waves.spikes if spike.start_ms < qrs.start_ms + _ONSETS_MS[-1]
-    ]
-    possible = (ends - onsets >= min(_SHORTEST_MS, qrs.duration_ms)) & (
-        onsets >= max(spikes_ms, default=-np.inf) - 4
-    )
-    onsets, ends = onsets[possible], ends[possible]
-
+    onsets, ends = _bounds_to_try(qrs, problem.waves.spikes)
     time_ms = np.arange(onsets.min() - 2 * _STEP_MS, ends.max(), _STEP_MS)
     whitened = gaussian_filter1d(whitening @ levelled_mv(problem), _STEP_MS / problem.time_ms[1], axis=1)
     leads = at_times(whitened, problem.time_ms, time_ms).T
     leads[time_ms < 0] = 0
+    leads, fall_per_ms = _without_repolarisation(leads, int(np.searchsorted(time_ms, qrs.stop_ms + 5)))
+    return Target(time_ms, leads, _frame_weights(leads), fall_per_ms, onsets, ends - onsets)
 
-    # A plateau that falls by k a millisecond takes k ∫ leads off the leads, and is all that is left at the
-    # J point. The first term of the series puts it back.
-    areas, at_j = np.cumsum(leads, axis=0) * _STEP_MS, np.searchsorted(time_ms, qrs.stop_ms + 5)
-    fall = float(
-        np.clip(-leads[at_j] @ areas[at_j] / (areas[at_j] @ areas[at_j] + 1e-30), 0, _FASTEST_FALL_PER_MS)
-    )
-    leads += fall * areas
 
+def _bounds_to_try(qrs: Span, spikes: tuple[Span, ...]) -> tuple[Floats, Floats]:
+    """Pairs of an onset and an end. A paced beat does not start before its spike."""
+    onsets, ends = (each.ravel() for each in np.meshgrid(qrs.start_ms + _ONSETS_MS, qrs.stop_ms + _ENDS_MS))
+    spikes_ms = [spike.start_ms for spike in spikes if spike.start_ms < qrs.start_ms + _ONSETS_MS[-1]]
+    is_long_enough = ends - onsets >= min(_SHORTEST_MS, qrs.duration_ms)
+    possible = is_long_enough & (onsets >= max(spikes_ms, default=-np.inf) - 4)
+    return onsets[possible], ends[possible]
+
+
+def _without_repolarisation(leads: Floats, at_j: int) -> tuple[Floats, float]:
+    """The leads + k ∫ leads, and k.
+
+    To first order, a plateau that falls by k a millisecond takes k ∫ leads off the leads. That is all that is
+    left at the J point, which so gives k.
+    """
+    areas = np.cumsum(leads, axis=0) * _STEP_MS
+    best = -leads[at_j] @ areas[at_j] / (areas[at_j] @ areas[at_j] + 1e-30)
+    fall_per_ms = float(np.clip(best, 0, _FASTEST_FALL_PER_MS))
+    return leads + fall_per_ms * areas, fall_per_ms
+
+
+def _frame_weights(leads: Floats) -> Floats:
     loudness = gaussian_filter1d((leads**2).sum(axis=1), _LOUDNESS_MS / _STEP_MS)
-    weights = 1 / (loudness / (loudness.max() + 1e-30) + _QUIETEST)
-    return Target(time_ms, leads, weights, fall, onsets, ends - onsets)
+    weights: Floats = 1 / (loudness / (loudness.max() + 1e-30) + _QUIETEST)
+    return weights
