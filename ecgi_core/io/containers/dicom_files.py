@@ -21,8 +21,14 @@ _UNDEFINED_LENGTH = 0xFFFFFFFF
 class DicomFiles:
     def __init__(self, path: Path, archive: zipfile.ZipFile | None) -> None:
         self._archive = archive
+        self._members: dict[str, zipfile.ZipInfo] = {}
         if archive:
-            names = [name for name in archive.namelist() if not name.endswith("/")]
+            # A zip made from several folders may hold one name twice.
+            for member in archive.infolist():
+                if not member.is_dir():
+                    again = f"{len(self._members)}/" if member.filename in self._members else ""
+                    self._members[again + member.filename] = member
+            names = list(self._members)
         elif path.is_dir() or path.name.upper() == "DICOMDIR":
             folder = path if path.is_dir() else path.parent
             names = [str(file) for file in sorted(folder.rglob("*")) if file.is_file()]
@@ -36,8 +42,8 @@ class DicomFiles:
             return Path(name).open("rb"), Path(name).stat().st_size
         try:
             # Buffered, since a header is parsed a few bytes at a time.
-            member: Any = self._archive.open(name)
-            return io.BufferedReader(member), self._archive.getinfo(name).file_size
+            member: Any = self._archive.open(self._members[name])
+            return io.BufferedReader(member), self._members[name].file_size
         except DAMAGE as error:
             raise InputError(
                 f"{name} cannot be taken from the zip, which is damaged or locked.", repr(error)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ecgi_core.io.containers.dicom_files import DicomFiles, parsing
-from ecgi_core.io.images.dicom_series import Frame
+from ecgi_core.io.images.dicom_stacks import Frame
 from ecgi_core.io.images.jpeg_headers import check_header
 from ecgi_core.model import OUTSIDE, PIXELS, Floats, InputError
 
@@ -31,17 +31,40 @@ class Decoder:
         with parsing(Path(frame.file).name):
             PIXELS.check(self._dataset.Rows, self._dataset.Columns)
             stored = _stored_values(self._dataset, frame).reshape(self._dataset.Rows, self._dataset.Columns)
+            if "ModalityLUTSequence" in self._dataset and "RescaleSlope" not in self._dataset:
+                raise InputError(
+                    "Its values go through a look-up table (Modality LUT), which is not read. "
+                    "Export it with a rescale slope and intercept."
+                )
             image: Floats = stored * np.float32(frame.slope) + np.float32(frame.intercept)
             if self._dataset.get("Modality") == "CT":
                 image[image < _LOWEST_REAL_HU] = OUTSIDE
-                padding = self._dataset.get("PixelPaddingValue")
-                # Some scanners name the value of their darkest air, which is no padding.
-                if (
-                    isinstance(padding, int)
-                    and not _DARKEST_AIR_HU <= padding * frame.slope + frame.intercept <= 0
-                ):
-                    image[stored == padding] = OUTSIDE
+            if padding := _padding(self._dataset, frame):
+                image[(stored >= padding[0]) & (stored <= padding[1])] = OUTSIDE
         return image
+
+
+def _padding(dataset: Any, frame: Frame) -> tuple[int, int] | None:
+    """The lowest and the highest stored value that stand for no image."""
+    value, limit = (_as_stored(dataset, name) for name in ("PixelPaddingValue", "PixelPaddingRangeLimit"))
+    if value is None:
+        return None
+    if limit is not None and limit != value:
+        return min(value, limit), max(value, limit)
+    # Some scanners name the value of their darkest air, which is no padding.
+    darkest = _DARKEST_AIR_HU if dataset.get("Modality") == "CT" else 0
+    is_air = darkest <= value * frame.slope + frame.intercept <= 0 or value == darkest == 0
+    return None if is_air else (value, value)
+
+
+def _as_stored(dataset: Any, name: str) -> int | None:
+    """Signed if the pixels are, whichever way the attribute was written."""
+    value = dataset.get(name)
+    if isinstance(value, bytes) and len(value) == 2:
+        value = int.from_bytes(value, "little")
+    if not isinstance(value, int):
+        return None
+    return (value + 2**15) % 2**16 - 2**15 if dataset.get("PixelRepresentation") else value % 2**16
 
 
 def _stored_values(dataset: Any, frame: Frame) -> NDArray[Any]:

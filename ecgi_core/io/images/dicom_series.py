@@ -1,43 +1,27 @@
 """Sorting DICOM images into stacks that each make one volume, from their headers alone."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from ecgi_core.io.containers.dicom_files import DicomFiles, parsing, patient_of
-from ecgi_core.model import ARCHIVE_KEYWORDS, SILENT, SLICES, VOXELS, Floats, Patient, Progress, counted
+from ecgi_core.io.images.dicom_stacks import FEWEST_SLICES, Frame, stacks_of
+from ecgi_core.model import ARCHIVE_KEYWORDS, SILENT, SLICES, VOXELS, Floats, Patient, Progress
 
 _SECONDARY_CAPTURE = "1.2.840.10008.5.1.4.1.1.7"
-_PHASE_TAGS = (
-    "NominalPercentageOfCardiacPhase",
+_MOMENT_NUMBERS = (
     "TemporalPositionIdentifier",
     "TemporalPositionIndex",
-    "TriggerTime",
-    "NominalCardiacTriggerDelayTime",
-    "EchoNumbers",
+    "NominalPercentageOfRespiratoryPhase",
 )
-_SAME_PLACE_MM = 0.05
+_CONTRAST_TAGS = ("EchoNumbers", "EffectiveEchoTime", "ComplexImageComponent", "FrameType", "ImageType")
 _ROUNDING = 2e-3
-_FEWEST_SLICES = 3
-
-
-@dataclass(frozen=True, eq=False)
-class Frame:
-    """One image's place: `position_mm` is the middle of its first pixel."""
-
-    file: str
-    index: int | None
-    """Within a multi-frame file."""
-    position_mm: Floats
-    slope: float
-    intercept: float
-    order: int
-    phase: tuple[str, ...]
-    acquisition: str
 
 
 @dataclass(frozen=True)
@@ -83,7 +67,7 @@ class Series:
 
     @property
     def makes_volume(self) -> bool:
-        return self.geometry is not None and len(self.frames) >= _FEWEST_SLICES
+        return self.geometry is not None and len(self.frames) >= FEWEST_SLICES
 
     @property
     def depths_mm(self) -> Floats:
@@ -93,15 +77,28 @@ class Series:
         return depths
 
 
-def _attribute(dataset: Any, index: int | None, name: str) -> Any:
-    """From the frame's own functional groups, the shared ones, or the top of the file."""
-    if index is not None:
-        own = dataset.get("PerFrameFunctionalGroupsSequence") or []
-        for groups in (*own[index : index + 1], *(dataset.get("SharedFunctionalGroupsSequence") or [])):
-            for element in groups:
-                if element.VR == "SQ" and element.value and name in element.value[0]:
-                    return element.value[0].get(name)
-    return dataset.get(name)
+def _attributes(dataset: Any, index: int | None) -> Callable[[str], Any]:
+    """Looks in the frame's own functional groups, the shared ones, and then the top of the file."""
+    if index is None:
+        return cast(Callable[[str], Any], dataset.get)
+    own = dataset.get("PerFrameFunctionalGroupsSequence") or []
+    macros = [
+        element.value[0]
+        for groups in (*own[index : index + 1], *(dataset.get("SharedFunctionalGroupsSequence") or []))
+        # A maker's private group may repeat an attribute with another meaning, so it comes last.
+        for element in sorted(groups, key=lambda element: element.is_private)
+        if element.VR == "SQ" and element.value
+    ]
+    return lambda name: next((macro for macro in macros if name in macro), dataset).get(name)
+
+
+def _number(*values: Any) -> float | None:
+    """The first that is stated. Zero is a number too."""
+    for value in values:
+        with suppress(TypeError, ValueError):
+            if math.isfinite(number := float(value)):
+                return number
+    return None
 
 
 def _frames_of(dataset: Any, file: str) -> Iterator[tuple[Geometry | None, Frame]]:
@@ -110,33 +107,38 @@ def _frames_of(dataset: Any, file: str) -> Iterator[tuple[Geometry | None, Frame
     VOXELS.check(count, dataset.Rows, dataset.Columns)
     is_enhanced = "PerFrameFunctionalGroupsSequence" in dataset
     for index in range(count) if count > 1 or is_enhanced else [None]:
-        position, orientation, spacing, slope, intercept = (
-            _attribute(dataset, index, name)
-            for name in (
-                "ImagePositionPatient",
-                "ImageOrientationPatient",
-                "PixelSpacing",
-                "RescaleSlope",
-                "RescaleIntercept",
-            )
+        stated = _attributes(dataset, index)
+        position, orientation, spacing = map(
+            stated, ("ImagePositionPatient", "ImageOrientationPatient", "PixelSpacing")
         )
         geometry = None
         if position and orientation and spacing and (is_enhanced or count == 1):
             geometry = Geometry(
                 dataset.Rows, dataset.Columns, tuple(map(float, orientation)), tuple(map(float, spacing))
             )
-        phase = tuple(str(_attribute(dataset, index, name) or "") for name in _PHASE_TAGS)
-        order, acquisition = (
-            int(dataset.get("InstanceNumber") or 0),
-            str(dataset.get("AcquisitionNumber") or ""),
-        )
         place = np.array(position or (0, 0, 0), dtype=np.float64).reshape(3)
-        if not np.abs([*place, float(slope or 1), float(intercept or 0)]).max() < 1e9:
+        slope, intercept = float(stated("RescaleSlope") or 1), float(stated("RescaleIntercept") or 0)
+        if not np.abs([*place, slope, intercept]).max() < 1e9:
             raise ValueError("a position or a scale is not a plausible number")
-        yield (
-            geometry,
-            Frame(file, index, place, float(slope or 1), float(intercept or 0), order, phase, acquisition),
+        frame = Frame(
+            file,
+            index,
+            place,
+            depth_mm=0.0,
+            slope=slope,
+            intercept=intercept,
+            order=int(dataset.get("InstanceNumber") or 0) * count + (index or 0),
+            acquisition=_number(dataset.get("AcquisitionNumber")),
+            percent=_number(stated("NominalPercentageOfCardiacPhase")),
+            trigger_ms=_number(stated("NominalCardiacTriggerDelayTime"), stated("TriggerTime")),
+            moment=(
+                *(_number(stated(name)) or 0.0 for name in _MOMENT_NUMBERS),
+                str(stated("CardiacCyclePosition") or ""),
+            ),
+            contrast=tuple(str(stated(name) or "") for name in _CONTRAST_TAGS),
+            frame_uid=str(dataset.get("FrameOfReferenceUID") or ""),
         )
+        yield geometry, frame
 
 
 def _is_anatomy(dataset: Any) -> bool:
@@ -167,7 +169,8 @@ def find_series(files: DicomFiles, progress: Progress = SILENT) -> list[Series]:
         dataset = files.read(name, pixels=False)
         with parsing(Path(name).name):
             for geometry, frame in _frames_of(dataset, name) if dataset and _is_anatomy(dataset) else ():
-                kin = found[str(dataset.get("PatientID")), str(dataset.get("SeriesInstanceUID"))]
+                whose = str(dataset.get("PatientID") or dataset.get("PatientName"))
+                kin = found[whose, str(dataset.get("SeriesInstanceUID"))]
                 series = next((each for each in kin if _alike(each.geometry, geometry)), None)
                 if series is None:
                     kin.append(series := _series_of(dataset, geometry))
@@ -197,46 +200,22 @@ def _series_of(dataset: Any, geometry: Geometry | None) -> Series:
 
 
 def _stacks(series: Series) -> list[Series]:
-    """Phases and acquisitions that cover the same ground are apart; ones that follow each other are one."""
     if series.geometry is None:
         return [series]
     if not series.geometry.is_possible:
         return [replace(series, geometry=None, is_misplaced=True)]
-    parts: dict[object, list[tuple[float, Frame]]] = defaultdict(list)
-    for depth, frame in zip(series.depths_mm.tolist(), series.frames, strict=True):
-        parts[frame.phase, frame.acquisition].append((depth, frame))
-    stacks: list[list[tuple[float, Frame]]] = []
-    for _, part in sorted(
-        parts.items(), key=lambda item: (-len(item[1]), item[1][0][1].phase, item[1][0][1].order)
-    ):
-        home = next((stack for stack in stacks if not _overlaps(stack, part)), None)
-        if home is None:
-            stacks.append(part)
-        else:
-            home += part
-
+    depths = zip(series.frames, series.depths_mm.tolist(), strict=True)
+    stacks = stacks_of([replace(frame, depth_mm=depth) for frame, depth in depths])
     made = []
     for number, stack in enumerate(stacks, 1):
-        frames: list[Frame] = []
-        last = -np.inf
-        for depth, frame in sorted(stack, key=lambda item: (round(item[0], 1), item[1].order)):
-            if depth - last > _SAME_PLACE_MM:
-                frames.append(frame)
-                last = depth
-        notes = (
-            (f"Passed over {counted(len(stack) - len(frames), 'repeated slice')}.",)
-            if len(frames) < len(stack)
-            else ()
+        part = [f"part {number} of {len(stacks)}", stack.phase] if len(stacks) > 1 else []
+        made.append(
+            replace(
+                series,
+                description=", ".join(filter(None, [series.description, *part])),
+                frame_uid=stack.frames[0].frame_uid,
+                frames=stack.frames,
+                notes=stack.notes,
+            )
         )
-        name = (
-            f"{series.description}, part {number} of {len(stacks)}" if len(stacks) > 1 else series.description
-        )
-        made.append(replace(series, description=name, frames=frames, notes=notes))
     return made
-
-
-def _overlaps(stack: list[tuple[float, Frame]], part: list[tuple[float, Frame]]) -> bool:
-    ours, theirs = (np.sort([depth for depth, _ in each]) for each in (stack, part))
-    steps = np.diff(np.unique(theirs.round(1)))
-    reach = 0.6 * float(np.median(steps)) if len(steps) else _SAME_PLACE_MM
-    return bool((np.abs(theirs[:, None] - ours).min(axis=1) < reach).mean() > 0.25)
