@@ -1,6 +1,6 @@
 """Files in and out: one module a format. Units are converted here and nowhere else."""
 
-from ecgi_core.io.atomic import FilePath, replacing
+from ecgi_core.io.atomic import FilePath, remove_drafts, replacing
 from ecgi_core.io.containers.archives import DAMAGE, open_archive
 from ecgi_core.io.containers.dicom_files import DicomFiles, dicom_files
 from ecgi_core.io.containers.numpy_files import read_member
@@ -64,6 +64,7 @@ __all__ = [
     "read_mesh",
     "read_outline",
     "read_recording",
+    "remove_drafts",
     "replacing",
     "without_flags",
     "write_electrodes",
