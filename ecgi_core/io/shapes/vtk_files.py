@@ -1,5 +1,6 @@
 """Meshes through VTK's readers, which believe whatever a file claims: so its claims and cells are checked."""
 
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ecgi_core.io.shapes.raw_geometry import fanned
+from ecgi_core.io.shapes.vtk_errors import vtk_complaints
 from ecgi_core.model import FACES, VERTICES, Floats, Indices, InputError
 
 CUT_SHORT = "The file is cut short or damaged"
@@ -51,13 +53,13 @@ def read_with_vtk(reader: Any, path: Path) -> tuple[Floats, Indices, str]:
     """The points, the triangles, and the frame that 3D Slicer names in the field data, if it does."""
     import pyvista
 
-    reader.SetFileName(str(path))
-    with pyvista.vtk_verbosity("off"), pyvista.VtkErrorCatcher(send_to_logging=False) as complaints:
+    # As bytes, since a name that is not UTF-8 cannot be passed as text.
+    reader.SetFileName(os.fsencode(path))
+    with vtk_complaints() as complaints:
         reader.Update()
     data = reader.GetOutputDataObject(0)
-    if complaints.events or data is None or data.GetNumberOfCells() == 0 or data.GetNumberOfPoints() == 0:
-        details = "\n".join(str(event.alert) for event in complaints.events)
-        raise InputError(f"{CUT_SHORT}, or holds no surface.", details)
+    if complaints or data is None or data.GetNumberOfCells() == 0 or data.GetNumberOfPoints() == 0:
+        raise InputError(f"{CUT_SHORT}, or holds no surface.", "\n".join(complaints))
     points, space = _values(data.GetPoints().GetData()), data.GetFieldData().GetAbstractArray("SPACE")
     if data.IsA("vtkPolyData"):
         triangles = _triangles(data, len(points))
