@@ -156,10 +156,10 @@ def rings(centre_mm, radii_mm, heights_mm, corners=48):
             yield np.column_stack([centre_mm[:2] + np.sqrt(share) * circle, np.full(corners, height)])
 
 
-def write_structure_set(path, outlines, frame_uid=FRAME_UID):
+def write_structure_set(path, outlines, frame_uid=FRAME_UID, kind="CLOSED_PLANAR", **tags):
     """`outlines` gives each name's contours. They refer to images that do not exist."""
     dataset = dataset_of(
-        RTStructureSetStorage, Modality="RTSTRUCT", StructureSetROISequence=[], ROIContourSequence=[]
+        RTStructureSetStorage, Modality="RTSTRUCT", StructureSetROISequence=[], ROIContourSequence=[], **tags
     )
     for number, (name, contours) in enumerate(outlines.items(), 1):
         region, drawn = Dataset(), Dataset()
@@ -169,7 +169,7 @@ def write_structure_set(path, outlines, frame_uid=FRAME_UID):
             contour, reference = Dataset(), Dataset()
             reference.ReferencedSOPInstanceUID = "1.2.3"
             contour.ContourImageSequence = [reference]
-            contour.ContourGeometricType = "CLOSED_PLANAR"
+            contour.ContourGeometricType = kind
             contour.ContourData = points.round(2).ravel().tolist()
             drawn.ContourSequence.append(contour)
         dataset.StructureSetROISequence.append(region)

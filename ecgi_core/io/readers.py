@@ -18,7 +18,9 @@ from ecgi_core.io.ecg.edf import read_edf
 from ecgi_core.io.ecg.signal_table import read_signal_table
 from ecgi_core.io.ecg.wfdb_header import names_signal_file
 from ecgi_core.io.ecg.wfdb_record import read_wfdb
-from ecgi_core.io.images.outlines import Outline, read_label_volume, read_structure_set
+from ecgi_core.io.images.label_volumes import read_label_volume
+from ecgi_core.io.images.outlines import Outline
+from ecgi_core.io.images.structure_sets import read_structure_set
 from ecgi_core.io.reading import NO_OPTIONS, Reading, ReadOptions, Remarks
 from ecgi_core.io.shapes import mesh_files, point_files
 from ecgi_core.io.shapes.electrode_table import holds_positions, read_electrode_table
