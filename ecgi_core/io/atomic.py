@@ -25,7 +25,7 @@ def remove_drafts(folder: Path, older_than_s: float = _ABANDONED_S) -> None:
     with suppress(OSError):
         for draft in folder.glob(_DRAFTS):
             with suppress(OSError):
-                if time.time() - draft.stat().st_mtime >= older_than_s:
+                if max(time.time() - draft.stat().st_mtime, 0) >= older_than_s:
                     draft.unlink()
 
 

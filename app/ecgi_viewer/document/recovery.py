@@ -9,12 +9,14 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
 from ecgi_core import EcgiError, Progress, save_study
+from ecgi_core.io import remove_drafts
 from ecgi_core.storage import SUFFIX
 from ecgi_viewer.document.document import Document
 from ecgi_viewer.document.jobs import Job
 from ecgi_viewer.document.preferences import own_folder
 
 PAUSE_MS = 5000
+_LOCKING_S = 2.0
 _PAUSE_PER_SAVE = 20
 """A large study waits longer, so that copying it takes at most this share of the time."""
 
@@ -31,6 +33,8 @@ class Draft:
         lock = QLockFile(str(path.with_suffix(".lock")))
         # By whether its process lives, however long ago that locked it.
         lock.setStaleLockTime(0)
+        if _is_left_empty(path.with_suffix(".lock")):
+            lock.removeStaleLockFile()
         return cls(path, lock) if lock.tryLock(0) else None
 
     def remove(self) -> None:
@@ -38,12 +42,31 @@ class Draft:
             self.path.unlink()
 
 
+def _is_left_empty(lock: Path) -> bool:
+    """A kill or a power cut can leave a lock that names no process, which Qt would respect for ever."""
+    try:
+        status = lock.stat()
+        return not lock.read_bytes().strip(b"\x00") and abs(time.time() - status.st_mtime) > _LOCKING_S
+    except OSError:
+        return False
+
+
 def _folder() -> Path:
     return own_folder() / "recovery"
 
 
+def _clear_leftovers() -> None:
+    """The locks of processes that are gone and, unless another window may be writing one, partial copies."""
+    claims = [Draft.claimed(lock.with_suffix(SUFFIX)) for lock in _folder().glob("*.lock")]
+    if all(claims):
+        remove_drafts(_folder(), older_than_s=0)
+    for claim in filter(None, claims):
+        claim.lock.unlock()
+
+
 def orphaned_draft() -> Draft | None:
     """The latest that a crash left."""
+    _clear_leftovers()
     paths = sorted(_folder().glob(f"*{SUFFIX}"), reverse=True)
     return next(filter(None, map(Draft.claimed, paths)), None)
 
