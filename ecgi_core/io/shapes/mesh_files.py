@@ -3,7 +3,7 @@
 import re
 import struct
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -49,12 +49,22 @@ def _from_plain_text(read: Reader) -> Reader:
     return read_any
 
 
+def _obj_statements(lines: list[str]) -> Iterator[tuple[int, str]]:
+    """Each with the number of its last line. A backslash carries a vertex or a face on to the next line."""
+    begun = ""
+    for number, line in enumerate(lines, 1):
+        statement = begun + line.partition("#")[0].strip()
+        begun = f"{statement[:-1]} " if re.fullmatch(r"[vf]\s.*\\", statement) and number < len(lines) else ""
+        if not begun:
+            yield number, statement
+
+
 def read_obj(path: Path, remarks: Remarks) -> RawGeometry:
     """Read here because VTK's reader repeats and reorders vertices that carry normals."""
     points: list[list[float]] = []
     triangles: list[tuple[int, int, int]] = []
-    for number, line in enumerate(read_lines(path, remarks), 1):
-        keyword, *fields = line.partition("#")[0].split() or [""]
+    for number, line in _obj_statements(read_lines(path, remarks)):
+        keyword, *fields = line.split() or [""]
         try:
             if keyword in ("v", "f") and len(fields) < 3:
                 raise ValueError("fewer than three values")
@@ -87,6 +97,12 @@ def read_stl(path: Path, remarks: Remarks) -> RawGeometry:
     raw = path.read_bytes()
     count = struct.unpack_from("<I", raw, 80)[0] if len(raw) >= 84 else 0
     is_text = raw.lstrip()[:5].lower() == b"solid" and b"\x00" not in raw[:_HEAD_BYTES]
+    if (
+        raw.lstrip()[:5].lower() == b"solid"
+        and re.search(rb"(?i)\sfacet\s+normal", raw[:1024])
+        and not is_text
+    ):
+        raise InputError(f"{CUT_SHORT}: it starts as text and goes on as something else.")
     FACES.check(0 if is_text else count)
     if b"endsolid" not in raw[-1024:].lower() if is_text else len(raw) < 84 + 50 * max(count, 1):
         raise InputError(f"{CUT_SHORT}: it ends before its last triangle.")

@@ -211,3 +211,19 @@ def test_triangle_strips_and_solid_cells_give_their_surface(tmp_path):
     assert workable_surface("heart", read_mesh(tmp_path / "solid.vtk").value)[0].volume_ml == pytest.approx(
         125
     )
+
+
+def test_an_obj_statement_may_go_on_in_the_next_line(tmp_path):
+    lines = ["# from C:\\", "v 0 0 0", "v 90 \\", "0 0", "v 0 90 0", "v 0 0 90", "f 1 2 \\", " 3 \\", "4"]
+    (tmp_path / "a.obj").write_text("\n".join(lines))
+    mesh = read_mesh(tmp_path / "a.obj").value
+    assert mesh.vertices_mm.tolist() == [[0, 0, 0], [90, 0, 0], [0, 90, 0], [0, 0, 90]]
+    assert mesh.triangles.tolist() == [[0, 1, 2], [0, 2, 3]]
+
+
+@pytest.mark.parametrize("claimed", [0, 7])
+def test_a_binary_stl_that_understates_its_count_loses_no_triangle(tmp_path, claimed):
+    ball = sphere(50, 0)
+    raw = write_mesh(tmp_path / "a.stl", ball.vertices_mm, ball.triangles).read_bytes()
+    (tmp_path / "a.stl").write_bytes(b"solid".ljust(80) + claimed.to_bytes(4, "little") + raw[84:])
+    assert len(read_mesh(tmp_path / "a.stl").value.triangles) == 20
