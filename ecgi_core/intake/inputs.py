@@ -6,24 +6,36 @@ from pathlib import Path
 from typing import Any
 
 from ecgi_core.intake.scans import layout_for, read_scan
-from ecgi_core.intake.surface_inputs import read_surface, with_surface
-from ecgi_core.io import FilePath, Reading, ReadOptions, layout_named, naming, read_electrodes, read_recording
+from ecgi_core.intake.surface_inputs import Outlined, read_surface, with_surface
+from ecgi_core.io import (
+    FilePath,
+    Reading,
+    ReadOptions,
+    UnsettledError,
+    layout_named,
+    naming,
+    read_electrodes,
+    read_recording,
+)
 from ecgi_core.model import (
     CHANNELS,
     HEART_SHAPES,
     SILENT,
     TORSO_SHAPES,
     Anatomy,
-    Electrodes,
     InputError,
     Preparation,
     Progress,
     Tape,
+    legible,
 )
 from ecgi_core.study import (
     Source,
     Study,
     checked,
+    checked_preparation,
+    doubtful_joins,
+    left_out_channels,
     linked,
     need_registering,
     on_another_beat,
@@ -31,6 +43,7 @@ from ecgi_core.study import (
     registered,
     with_layout,
     with_new_set,
+    with_preparation,
     with_scan,
     with_tape,
     with_ventricles_only,
@@ -74,6 +87,8 @@ def _with_file(
             study, repairs = with_surface(study, role, value)
             notes += repairs
     source = Source(reading.file_name, tuple(notes))
+    if isinstance(value, Outlined):
+        source = replace(source, patient=value.patient, frame_uid=value.frame_uid)
     return (
         study.with_map(source=source)
         if role == "ecg"
@@ -93,17 +108,19 @@ def _read_files(study: Study, files: Files, progress: Progress, *, strict: bool 
             strict,
             progress.part(done / len(roles), (done + 1) / len(roles), f"Reading {path.name}"),
         )
-    if study.recording and study.electrodes and ("electrodes" in files or "ecg" in files):
-        study = replace(
-            study, electrodes=_relinked(study.electrodes, study.recording.channels, "electrodes" in files)
-        )
     return study
 
 
-def _relinked(electrodes: Electrodes, channels: Sequence[str], is_new: bool) -> Electrodes:
+def _relinked(study: Study, files: Files) -> Study:
     """Another recording from the same vest keeps the assignments made for the first."""
-    still_fits = not is_new and any(electrodes.channels) and set(electrodes.channels) <= {"", *channels}
-    return electrodes if still_fits else linked(electrodes, channels, strict=True)
+    recording, electrodes = study.recording, study.electrodes
+    if not (recording and electrodes and ("electrodes" in files or "ecg" in files)):
+        return study
+    still_fits = any(electrodes.channels) and set(electrodes.channels) <= {"", *recording.channels}
+    if still_fits and "electrodes" not in files:
+        return study
+    left_out = left_out_channels(recording, study.preparation)
+    return replace(study, electrodes=linked(electrodes, recording.channels, strict=True, left_out=left_out))
 
 
 def _with_markers_numbered(study: Study) -> Study:
@@ -116,9 +133,12 @@ def _with_markers_numbered(study: Study) -> Study:
 def with_files(study: Study, files: Files, progress: Progress = SILENT, *, strict: bool = False) -> Study:
     """The study with the inputs of these roles read afresh. On any fault it raises, and nothing changes.
 
-    `strict` refuses even the guesses that would otherwise pass with a note.
+    `strict` refuses even the guesses that would otherwise pass with a note, and inputs that may not
+    belong together.
     """
-    edited = _read_files(study, files, progress.part(0, 0.7), strict=strict)
+    edited = _relinked(_read_files(study, files, progress.part(0, 0.7), strict=strict), files)
+    if strict and (doubts := doubtful_joins(edited)):
+        raise UnsettledError(" ".join(doubts))
     progress.report(0.7, "Checking the geometry")
     edited = _with_markers_numbered(edited) if "scan" in files else edited
     return study.edited_to(prepared(checked(edited), progress.part(0.75, 1)))
@@ -127,7 +147,7 @@ def with_files(study: Study, files: Files, progress: Progress = SILENT, *, stric
 def title_for(file: Path) -> str:
     """The file's name, after its folder's: records are often called just 'ecg' or 'beat1'."""
     name = file.stem if file.is_file() else file.name
-    return " · ".join(filter(None, [file.resolve().parent.name, name]))
+    return legible(" · ".join(filter(None, [file.resolve().parent.name, name])))
 
 
 def new_study(
@@ -154,6 +174,8 @@ def new_study(
     electrodes_axes: str | None = None,
     torso_label: str | None = None,
     heart_label: str | None = None,
+    bad_channels: Sequence[str] = (),
+    good_channels: Sequence[str] = (),
     progress: Progress = SILENT,
 ) -> Study:
     """Read and check a study's files. The keywords are the options of `ecgi new`: see docs/command-line.md.
@@ -194,6 +216,10 @@ def new_study(
             ),
         )
     study = _read_files(study, files, progress.part(0, 0.7))
+    if study.recording and (bad_channels or good_channels):
+        leads = checked_preparation(study.recording, bad_channels=bad_channels, good_channels=good_channels)
+        study = with_preparation(study, forced_bad=leads.forced_bad, forced_good=leads.forced_good)
+    study = _relinked(study, files)
     if arrangement:
         on_markers = len(study.anatomy.markers_mm) > len(arrangement.names) / 2
         study = with_layout(study, arrangement, on_markers=on_markers, strict=True)

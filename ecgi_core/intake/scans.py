@@ -81,7 +81,7 @@ def _listed(files: DicomFiles, number: int, series: Series, progress: Progress) 
         low, high = (
             (-500.0, 400.0)
             if series.modality == "CT"
-            else (float(small.min()), float(np.percentile(small, 99.5)))
+            else (max(float(small.min()), 0.0), float(np.percentile(small, 99.5)))
         )
         if series.geometry and series.modality == "CT":
             body = ndimage.binary_fill_holes(ndimage.binary_opening(small > -400))

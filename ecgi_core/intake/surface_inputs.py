@@ -1,25 +1,28 @@
 """A torso or a heart from a file: a mesh, or an outline drawn on a scan."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
 from ecgi_core.anatomy import VERTEX_COUNT, check_size, envelope_of, hull_envelope, is_hollow
 from ecgi_core.geometry import capped, mended, remeshed, solid_centre
 from ecgi_core.io import Reading, ReadOptions, holds_outlines, naming, read_mesh, read_outline
-from ecgi_core.model import MESH, OUTLINE, InputError, Mesh, Surface
+from ecgi_core.model import MESH, OUTLINE, InputError, Mesh, Patient, Surface
 from ecgi_core.segment import trunk_of
 from ecgi_core.study import Study, with_heart, without_heart
 
 MOST_VERTICES = 4000
 _REMESHED_VERTICES = 2000
+_IN_A_SLICE = ndimage.generate_binary_structure(2, 1)[..., None]
 
 
 @dataclass(frozen=True, eq=False)
 class Outlined(Mesh):
     frame_uid: str = ""
     unseen: tuple[int, ...] = ()
+    patient: Patient = field(default_factory=Patient)
 
 
 def read_surface(role: str, path: Path, options: ReadOptions, heart: Mesh | None = None) -> Reading[Mesh]:
@@ -32,13 +35,19 @@ def read_surface(role: str, path: Path, options: ReadOptions, heart: Mesh | None
         if role == "heart":
             surface = envelope_of(mask)
         else:
+            # The skin is sought from within, where the lungs may have been cut out.
+            mask = mask.holding(ndimage.binary_fill_holes(mask.voxels, _IN_A_SLICE))
             trunk = trunk_of(
                 mask, float((solid_centre(heart) if heart else (mask.origin_mm + mask.far_corner_mm) / 2)[2])
             )
             surface = trunk.surface(VERTEX_COUNT)
             unseen = np.flatnonzero(trunk.is_estimated_at(surface.vertices_mm))
     outlined = Outlined(
-        surface.vertices_mm, surface.triangles, reading.value.frame_uid, tuple(unseen.tolist())
+        surface.vertices_mm,
+        surface.triangles,
+        reading.value.frame_uid,
+        tuple(unseen.tolist()),
+        reading.value.patient,
     )
     return Reading(reading.file_name, outlined, reading.notes, reading.doubts)
 

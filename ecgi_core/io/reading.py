@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 
 from ecgi_core.io.axis_codes import axes_matrix
 from ecgi_core.io.units import millimetres_per, millivolts_per
-from ecgi_core.model import InputError
+from ecgi_core.model import InputError, legible
 
 ORIENTATIONS = ("rows", "columns")
 Value = TypeVar("Value")
@@ -101,7 +101,7 @@ class Remarks:
             self.note(f"{reason.removesuffix('.')} ({FLAGS[option]}).")
 
     def on(self, file_name: str, value: Value) -> "Reading[Value]":
-        return Reading(file_name, value, tuple(self.notes), tuple(self.doubts))
+        return Reading(legible(file_name), value, tuple(map(legible, self.notes)), tuple(self.doubts))
 
 
 @dataclass(frozen=True)

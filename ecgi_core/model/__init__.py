@@ -31,6 +31,7 @@ from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import CancelledError, EcgiError, InputError, counted, listed
 from ecgi_core.model.layout import REFERENCE_GIRTH_MM, Layout, belts
+from ecgi_core.model.legible import legible
 from ecgi_core.model.limits import (
     BYTES,
     CHANNELS,
@@ -209,6 +210,7 @@ __all__ = [
     "graph_laplacian",
     "half_edges",
     "label_components",
+    "legible",
     "listed",
     "name_key",
     "on_all_cores",

@@ -2,13 +2,15 @@
 
 from collections.abc import Sequence
 
+from ecgi_core.model.legible import legible
+
 
 class EcgiError(Exception):
     """A failure with a plain message that names the cause and, where there is one, the remedy."""
 
     def __init__(self, message: str, details: str = "") -> None:
-        super().__init__(message)
-        self.details = details
+        super().__init__(legible(message))
+        self.details = legible(details)
 
 
 class InputError(EcgiError):

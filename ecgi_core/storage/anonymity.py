@@ -26,6 +26,7 @@ def _scrubber(study: Study) -> Callable[[str], str]:
     """Takes the study's own names and identifiers, and any date or path, out of a text."""
     patients = [each.patient for each in (*(each.recording for each in study.maps), study.scan) if each]
     patients += [study.patient, Patient(study.typed.read_by)]
+    patients += [source.patient for source in study.sources.values()]
     known = {study.title, study.scan.description if study.scan else ""}
     sources = (*study.sources.values(), *(each.source for each in study.maps))
     known |= {source.file_name for source in sources if source and "." in source.file_name}

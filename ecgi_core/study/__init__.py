@@ -1,6 +1,7 @@
 """The study and its maps, the table of methods, and edits."""
 
 from ecgi_core.study.beat_map import BeatMap, Source
+from ecgi_core.study.belonging import doubtful_joins
 from ecgi_core.study.checking import checked
 from ecgi_core.study.edits.anatomy import (
     long_axis_mm,
@@ -66,7 +67,7 @@ from ecgi_core.study.edits.notes import (
     with_pin_toggled,
     with_time_mark,
 )
-from ecgi_core.study.leads import linked
+from ecgi_core.study.leads import left_out_channels, linked
 from ecgi_core.study.live import Isochrones, LiveMap
 from ecgi_core.study.methods import (
     METHODS,
@@ -102,10 +103,12 @@ __all__ = [
     "compared_title",
     "comparison_with",
     "corrected_result",
+    "doubtful_joins",
     "free_name",
     "is_frank_record",
     "known_truth",
     "lacks_confidence",
+    "left_out_channels",
     "linked",
     "long_axis_mm",
     "map_names",

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ecgi_core.model import Beat, Notes, Preparation, Recording, Result, Settings, Truth
+from ecgi_core.model import Beat, Notes, Patient, Preparation, Recording, Result, Settings, Truth
 
 
 @dataclass(frozen=True)
@@ -15,6 +15,9 @@ class Source:
     notes: tuple[str, ...] = ()
     is_layout: bool = False
     """Of electrodes: their positions are a layout's, and were not measured."""
+    patient: Patient = field(default_factory=Patient)
+    frame_uid: str = ""
+    """Like `patient`, only of an outline from a structure set."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,6 +5,7 @@ from functools import lru_cache
 
 from ecgi_core.anatomy import check_electrodes_on_skin, check_heart_in_torso, check_size
 from ecgi_core.model import HAND, SIGNALS, TAPE, USUAL, Anatomy, counted, listed, name_key
+from ecgi_core.study.belonging import doubtful_joins
 from ecgi_core.study.study import Study
 
 _heart_warnings = lru_cache(maxsize=2)(check_heart_in_torso)
@@ -18,8 +19,7 @@ _ESTIMATED_HEARTS = {
 def checked(study: Study) -> Study:
     """The study with the warnings of every check that its inputs allow. Raises where one fails."""
     warnings = _estimate_warnings(study.anatomy) if study.torso else []
-    if study.scan and study.recording and study.scan.patient.differs_from(study.recording.patient):
-        warnings.append(f"The scan is of {study.scan.patient}, but the ECG is of {study.recording.patient}.")
+    warnings += doubtful_joins(study)
     if study.electrodes and study.has_layout_positions:
         warnings.append("The electrodes were placed from a layout, not measured.")
     if study.heart:

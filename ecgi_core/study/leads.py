@@ -1,10 +1,11 @@
 """How electrodes meet channels: by name, never by position in a list."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import compress
 
-from ecgi_core.model import Electrodes, InputError, counted, listed, name_key
+from ecgi_core.model import Electrodes, InputError, Preparation, Recording, counted, listed, name_key
 
 _LIMBS = {"r", "l", "ra", "la", "rl", "ll"}
 
@@ -32,12 +33,21 @@ def _by_number(electrode_names: Sequence[str], channels: Sequence[str]) -> bool:
     return (is_bare or is_padded) and all(len(each) == 1 for each in families) and distinct
 
 
-def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> list[int]:
+def left_out_channels(recording: Recording | None, preparation: Preparation) -> set[str]:
+    """Those that the file or the user rules out, and that therefore need no electrode."""
+    marked = set(recording.marked_bad if recording else ()) - set(preparation.forced_good)
+    return marked | set(preparation.forced_bad)
+
+
+def match_channels(
+    electrode_names: Sequence[str], channels: Sequence[str], left_out: Collection[str] = ()
+) -> list[int]:
     """The index of each electrode's channel.
 
     Channels of another family, such as limb leads beside a vest, may go without an electrode. One of the
-    electrodes' own family may not: the two files then describe different recordings.
+    electrodes' own family may not, unless it is left out: the two files then describe different recordings.
     """
+    is_needed = [name not in left_out for name in channels]
     if _by_number(electrode_names, channels):
         electrode_names, channels = (
             [_number(name) for name in names] for names in (electrode_names, channels)
@@ -48,7 +58,7 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
         {name_key(name) for name in electrode_names},
         {_family(name) for name in electrode_names},
     )
-    spare = [name for name in channels if name_key(name) not in placed]
+    spare = [name for name in compress(channels, is_needed) if name_key(name) not in placed]
     unplaced = spare if unmatched else [name for name in spare if _family(name) in families]
     faults = []
     if unmatched:
@@ -56,9 +66,10 @@ def match_channels(electrode_names: Sequence[str], channels: Sequence[str]) -> l
     if unplaced:
         faults.append(f"{counted(len(unplaced), 'channel')} without an electrode ({listed(unplaced)})")
     if faults:
+        remedy = "" if unmatched else " A lead that is left out (--bad) needs no electrode."
         raise InputError(
             f"The channels do not match the electrodes: {' and '.join(faults)}. They are matched by name; "
-            "check that both files belong to this recording."
+            f"check that both files belong to this recording.{remedy}"
         )
     return [index_of[name_key(name)] for name in electrode_names]
 
@@ -80,7 +91,12 @@ def await_electrodes(unplaced_channels: Sequence[str], placed_channels: Sequence
 
 
 def linked(
-    electrodes: Electrodes, channels: Sequence[str], *, in_order: bool = False, strict: bool = False
+    electrodes: Electrodes,
+    channels: Sequence[str],
+    *,
+    in_order: bool = False,
+    strict: bool = False,
+    left_out: Collection[str] = (),
 ) -> Electrodes:
     """Each electrode with its channel, by name.
 
@@ -90,7 +106,7 @@ def linked(
     spelling = {name_key(name): name for name in channels}
     namesakes = tuple(spelling.get(name_key(name), "") for name in electrodes.names)
     try:
-        assigned = tuple(channels[index] for index in match_channels(electrodes.names, channels))
+        assigned = tuple(channels[index] for index in match_channels(electrodes.names, channels, left_out))
     except InputError:
         if in_order and len(channels) == len(namesakes) and not any(namesakes):
             assigned = tuple(channels)

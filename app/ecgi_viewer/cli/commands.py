@@ -12,7 +12,7 @@ import ecgi_core
 from ecgi_core import InputError, Progress, Study
 from ecgi_core.intake import describe, segment_to_files
 from ecgi_core.io import ReadOptions, read_recording
-from ecgi_core.model import counted, listed
+from ecgi_core.model import counted, legible, listed
 from ecgi_core.signals import list_beats
 from ecgi_core.storage import holds_study, save_over, stamp_of
 from ecgi_core.study import checked_preparation, solved, with_notes
@@ -96,8 +96,8 @@ def info(arguments: Namespace) -> None:
 
 
 def new(arguments: Namespace) -> None:
-    geometry = _given(arguments, _GEOMETRY)
-    study = ecgi_core.new_study(arguments.ecg, **geometry, **_read_options(arguments), progress=_progress())
+    inputs = _given(arguments, (*_GEOMETRY, "bad_channels", "good_channels"))
+    study = ecgi_core.new_study(arguments.ecg, **inputs, **_read_options(arguments), progress=_progress())
     if choices := _given(arguments, (*_CLEANING, "group", "beat_at_ms", "end_expiration")):
         study = ecgi_core.prepare_beat(study, **choices, progress=_progress())
     _save_new(study, arguments.study)
@@ -197,7 +197,7 @@ def _open_for(arguments: Namespace) -> Study:
     study, out = ecgi_core.open_study(arguments.study), arguments.out
     if out.is_file() and out.samefile(arguments.study):
         raise InputError(f"{out} is the study itself, so it is not replaced. Choose another name.")
-    if out.is_file() and out.name in {
+    if out.is_file() and legible(out.name) in {
         source.file_name
         for source in (*study.sources.values(), *(each.source for each in study.maps))
         if source

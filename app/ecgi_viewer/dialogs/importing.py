@@ -10,9 +10,11 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QTabWidget, QWidget
 from ecgi_core import CancelledError, EcgiError, Study
 from ecgi_core.intake import title_for, with_files
 from ecgi_core.io import without_flags
+from ecgi_core.study import doubtful_joins
 from ecgi_viewer.content.wording import ROLE_TITLES
 from ecgi_viewer.dialogs.file_row import FileRow
 from ecgi_viewer.dialogs.import_row import ImportRow
+from ecgi_viewer.dialogs.messages import ask_to_join
 from ecgi_viewer.dialogs.scan_row import ScanRow
 from ecgi_viewer.document.jobs import Job, Jobs
 from ecgi_viewer.painting.theme import Theme
@@ -105,6 +107,16 @@ class ImportDialog(QDialog):
         )
 
     def _done(self, study: Study) -> None:
+        # What was agreed to before is asked again only for another ECG or scan.
+        is_same_pair = not (self.rows["ecg"].path or self.rows["scan"].path)
+        agreed = doubtful_joins(self._base) if self._base and is_same_pair else []
+        if doubts := [doubt for doubt in doubtful_joins(study) if doubt not in agreed]:
+            self._choices_changed()
+            ask_to_join(self, doubts, lambda: self._hand_over(study))
+        else:
+            self._hand_over(study)
+
+    def _hand_over(self, study: Study) -> None:
         self.accept()
         self.made.emit(study)
 

@@ -46,6 +46,15 @@ def ask_to_save(parent: QWidget, title: str, save: Callable[[], None], discard: 
     box.open()
 
 
+def ask_to_join(parent: QWidget, doubts: list[str], join: Callable[[], None]) -> None:
+    text = "\n\n".join([*doubts, "Join these files in one study?"])
+    box = _box(parent, QMessageBox.Icon.Warning, text, Button.Yes | Button.Cancel)
+    box.setDefaultButton(Button.Cancel)
+    box.button(Button.Yes).setText("Join")
+    box.finished.connect(lambda answer: join() if answer == Button.Yes.value else None)
+    box.open()
+
+
 def ask_to_recover(
     parent: QWidget, when: datetime, recover: Callable[[], None], discard: Callable[[], None]
 ) -> None:

@@ -11,6 +11,7 @@ from ecgi_core.anatomy import is_sculptable
 from ecgi_core.io import without_flags
 from ecgi_core.model import HAND, Tape, unseen_share
 from ecgi_core.study import (
+    doubtful_joins,
     outline_of,
     with_heart_moved,
     with_heart_shape,
@@ -157,9 +158,7 @@ class AnatomySidebar(Sidebar):
         notes = (
             [without_flags(note) for note in study.sources["scan"].notes] if "scan" in study.sources else []
         )
-        self.facts.show_facts(
-            rows, [*(warning for warning in study.warnings if warning.startswith("The scan")), *notes]
-        )
+        self.facts.show_facts(rows, [*doubtful_joins(study), *notes])
         self._window_row.setVisible(study.scan is not None and study.scan.modality == "CT")
         self._heart.setVisible(study.torso is not None)
         can_sculpt = study.heart is not None and _is_sculptable(outline_of(study))

@@ -39,7 +39,7 @@ from ecgi_core.model import (
 )
 from ecgi_core.segment import segment
 from ecgi_core.study.checking import checked
-from ecgi_core.study.leads import await_electrodes
+from ecgi_core.study.leads import await_electrodes, left_out_channels
 from ecgi_core.study.study import Study
 
 QUASI_EPICARDIUM_MM = 46.0
@@ -136,8 +136,10 @@ def with_scan(study: Study, scan: Scan, progress: Progress = SILENT) -> tuple[St
 
 def with_located_heart(study: Study, progress: Progress = SILENT) -> Study:
     """A model heart for a torso that has none: from the signals if they allow, or else at the usual place."""
+    left_out = left_out_channels(study.recording, study.preparation)
     is_partly_placed = await_electrodes(
-        study.unplaced_channels, study.electrodes.channels if study.electrodes else ()
+        [name for name in study.unplaced_channels if name not in left_out],
+        study.electrodes.channels if study.electrodes else (),
     )
     can_locate = len(study.leads[0]) >= _FEWEST_LEADS_TO_LOCATE and not is_partly_placed
     if study.torso is None or (study.heart and not (can_locate and study.anatomy.heart_from == USUAL)):

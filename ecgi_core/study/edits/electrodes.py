@@ -22,7 +22,7 @@ from ecgi_core.model import (
 )
 from ecgi_core.study.beat_map import Source
 from ecgi_core.study.checking import checked
-from ecgi_core.study.leads import linked, with_recorded_limbs
+from ecgi_core.study.leads import left_out_channels, linked, with_recorded_limbs
 from ecgi_core.study.study import Study
 
 _BELT_WITHIN_MM = 18.0
@@ -68,7 +68,10 @@ def with_layout(study: Study, layout: Layout, *, on_markers: bool = False, stric
         notes.append("The positions are the layout's, not measured.")
     if study.recording:
         electrodes = with_recorded_limbs(electrodes, study.recording.channels)
-        electrodes = linked(electrodes, study.recording.channels, in_order=True, strict=strict)
+        left_out = left_out_channels(study.recording, study.preparation)
+        electrodes = linked(
+            electrodes, study.recording.channels, in_order=True, strict=strict, left_out=left_out
+        )
     return checked(
         with_new_set(study, electrodes, Source(layout.title, tuple(notes), is_layout=not on_markers))
     )

@@ -227,3 +227,10 @@ def test_a_binary_stl_that_understates_its_count_loses_no_triangle(tmp_path, cla
     raw = write_mesh(tmp_path / "a.stl", ball.vertices_mm, ball.triangles).read_bytes()
     (tmp_path / "a.stl").write_bytes(b"solid".ljust(80) + claimed.to_bytes(4, "little") + raw[84:])
     assert len(read_mesh(tmp_path / "a.stl").value.triangles) == 20
+
+
+def test_a_damaged_text_stl_is_not_taken_for_a_huge_binary_one(tmp_path):
+    path = write_mesh(tmp_path / "a.stl", POINTS, BALL.triangles, binary=False)
+    path.write_bytes(path.read_bytes().replace(b"endloop", b"\x00", 1))
+    with pytest.raises(InputError, match="starts as text"):
+        read_mesh(path)

@@ -31,7 +31,7 @@ def notes(path):
 
 
 def test_xor_contours_cancel_within_an_outline_but_not_between_outlines(tmp_path):
-    hole = [ring + [0, 0, 0.06 * (-1) ** level] for level, ring in enumerate(discs(25))]
+    hole = [np.add(ring, [0, 0, 0.06 * (-1) ** level]) for level, ring in enumerate(discs(25))]
     outlines = {"Heart": discs(50) + hole, "Core": discs(30)}
     path = scans.write_structure_set(tmp_path / "RS", outlines, kind="CLOSEDPLANAR_XOR")
     assert heart_ml(path) == disc_ml(50) - disc_ml(25)
@@ -69,7 +69,7 @@ def test_a_long_gap_between_contours_is_noted(tmp_path):
 
 def test_two_outlines_of_one_name_must_be_chosen_between(tmp_path):
     path = scans.write_structure_set(tmp_path / "RS", {"Heart": discs(30), "heart": discs(50)})
-    with pytest.raises(InputError, match="not clear .* Heart #1, heart #2"):
+    with pytest.raises(InputError, match=r"not clear .* Heart #1, heart #2"):
         heart_ml(path)
     assert heart_ml(path, "Heart #2") == disc_ml(50)
 
@@ -111,7 +111,7 @@ def test_the_set_that_stands_out_is_taken_and_the_other_named(tmp_path, first, s
     ],
 )
 def test_sets_of_equal_standing_must_be_chosen_between(tmp_path, first, second, label):
-    with pytest.raises(InputError, match="2 structure sets: “Draft”.*“Final”.*/Heart"):
+    with pytest.raises(InputError, match=r"2 structure sets: “Draft”.*“Final”.*/Heart"):
         heart_ml(two_sets(tmp_path, first, second), label)
     assert heart_ml(tmp_path, "draft/heart") == disc_ml(30)
     assert heart_ml(tmp_path, "Final/Heart") == disc_ml(50)

@@ -268,7 +268,8 @@ def test_another_patients_ecg_is_warned_of(scanned, example):
     assert "The scan is of Phantom Ada (P1), but the ECG is of Other Eve (P2)." in warnings(
         Patient("Other Eve", "P2")
     )
-    assert warnings(Patient("ADA PHANTOM")) == warnings(Patient()) == ()
+    assert warnings(Patient("ADA PHANTOM")) == ()
+    assert "names no patient, so the study takes the scan's: Phantom Ada (P1)" in warnings(Patient())[0]
 
 
 def test_a_scan_study_comes_back_whole_and_can_still_be_edited(scanned, tmp_path):
