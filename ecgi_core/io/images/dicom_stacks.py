@@ -66,11 +66,11 @@ class Stack:
 
 
 def stacks_of(frames: Frames) -> list[Stack]:
-    """In the order of their phases."""
+    """The longest first, and otherwise in the order of their phases."""
     groups = [frames]
     for part in (_by_frame_of_reference, _by_contrast, _by_phase, _by_acquisition):
         groups = [each for group in groups for each in part(group)]
-    return [_one_at_each_place(group) for group in groups]
+    return sorted(map(_one_at_each_place, groups), key=lambda stack: -len(stack.frames))
 
 
 def _grouped(frames: Frames, key: Callable[[Frame], Hashable]) -> list[Frames]:
@@ -182,9 +182,9 @@ def _followed(cines: list[list[Frames]]) -> list[Frames]:
     reach = float(np.clip(np.median(np.diff(first)) / 2, *_DRIFT_MS))
     phases, expected = [list(images) for images in cines[start]], first
     # Of each slice's heartbeat, against the fullest slice's.
-    lengths = [1.0]
+    lengths, length = [1.0], 1.0
     for onward in (cines[start + 1 :], cines[:start][::-1]):
-        expected, length = np.concatenate([first, expected[len(first) :]]), 1.0
+        expected, length = np.concatenate([first, expected[len(first) :] / length]), 1.0
         for cine in onward:
             times = np.array([_time(images[0]) for images in cine])
             stretch = _stretch(expected, times, reach, float(np.mean(lengths)) / length)
