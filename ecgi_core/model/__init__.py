@@ -30,8 +30,8 @@ from ecgi_core.model.arrays import Floats, Indices, Mask, digest_of, row_dots, u
 from ecgi_core.model.axes import HeartAxes
 from ecgi_core.model.electrodes import Electrodes
 from ecgi_core.model.errors import CancelledError, EcgiError, InputError, counted, listed
+from ecgi_core.model.file_names import legible
 from ecgi_core.model.layout import REFERENCE_GIRTH_MM, Layout, belts
-from ecgi_core.model.legible import legible
 from ecgi_core.model.limits import (
     BYTES,
     CHANNELS,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ecgi_core.model.legible import legible
+from ecgi_core.model.file_names import legible
 
 
 class EcgiError(Exception):

@@ -98,7 +98,7 @@ def _regions(dataset: Any) -> dict[str, _Region]:
             for item in drawn.get("ContourSequence") or ()
             if str(item.ContourGeometricType).startswith("CLOSED")
         )
-    frames = dataset.get("ReferencedFrameOfReferenceSequence") or ()
+    frames = dataset.get("ReferencedFrameOfReferenceSequence") or []
     only_frame = frames[0].get("FrameOfReferenceUID") if len(frames) == 1 else ""
     regions = [region for region in dataset.StructureSetROISequence if closed.get(region.ROINumber)]
     names = [str(region.get("ROIName") or "").strip() or f"ROI {region.ROINumber}" for region in regions]
