@@ -144,7 +144,8 @@ def write_samples(folder):
         Recording(tuple(NAMES), 1000, SIGNALS),
         Electrodes(tuple(NAMES), BALL.vertices_mm[:3]),
     )
-    study = ecgi_core.Study("Small", recording, torso=sphere(150, 0), heart=BALL, axes=estimate_axes(BALL))
+    study = ecgi_core.Study("Small", torso=sphere(150, 0), heart=BALL, axes=estimate_axes(BALL))
+    study = study.with_map(recording=recording)
     ecgi_core.save_study(
         replace(study, electrodes=electrodes, scan=read_scan(folder / "rle").value), folder / "a.ecgi"
     )
