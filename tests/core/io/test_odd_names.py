@@ -38,4 +38,4 @@ def test_a_damaged_file_is_named_legibly(folders, name):
 
 def test_a_study_holds_such_names_legibly(folders):
     study = ecgi_core.new_study(shutil.copy(folders[0] / "a.edf", folders[1] / f"{LATIN_1}.edf"))
-    assert (study.title, study.sources["ecg"].file_name) == ("Müller · Müller", "Müller.edf")
+    assert (study.title, study.map.source.file_name) == ("Müller · Müller", "Müller.edf")
