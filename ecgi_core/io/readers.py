@@ -16,6 +16,7 @@ from ecgi_core.io.ecg.dicom_waveform import read_dicom_waveform
 from ecgi_core.io.ecg.ecgsim_matrix import is_ecgsim_matrix, read_ecgsim_matrix
 from ecgi_core.io.ecg.edf import read_edf
 from ecgi_core.io.ecg.signal_table import read_signal_table
+from ecgi_core.io.ecg.unread_formats import refuse_unread_format
 from ecgi_core.io.ecg.wfdb_header import names_signal_file
 from ecgi_core.io.ecg.wfdb_record import read_wfdb
 from ecgi_core.io.images.outlines import Outline, read_label_volume, read_structure_set
@@ -23,7 +24,7 @@ from ecgi_core.io.reading import NO_OPTIONS, Reading, ReadOptions, Remarks
 from ecgi_core.io.shapes import mesh_files, point_files
 from ecgi_core.io.shapes.electrode_table import holds_positions, read_electrode_table
 from ecgi_core.io.shapes.raw_geometry import RawGeometry, numbered, points_in_lps
-from ecgi_core.io.variables import geometry_from, kind_of_variables, recording_from
+from ecgi_core.io.variables import electrodes_from, kind_of_variables, mesh_from, recording_from
 from ecgi_core.model import BYTES, FACES, VERTICES, Electrodes, InputError, Mesh, Recording
 
 Kind = Literal["ecg", "mesh", "electrodes", "scan", "outlines"]
@@ -51,8 +52,10 @@ _MESH_FILES: dict[str, Callable[[Path, Remarks], RawGeometry]] = {
     ".tri": point_files.read_tri,
 }
 _ELECTRODE_FILES: dict[str, Callable[[Path, Remarks], RawGeometry]] = {
-    ".pts": point_files.read_pts,
-    ".leadlinks": point_files.read_leadlinks,
+    ".pts": point_files.read_wired_points,
+    ".channels": point_files.read_wired_points,
+    ".leadlinks": point_files.read_wired_points,
+    ".fcsv": lambda path, remarks: read_electrode_table(read_table(path, remarks), remarks),
     ".elec": point_files.read_elec,
 }
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
@@ -103,11 +106,14 @@ def _format_of(path: Path) -> str:
     BYTES.check(path.stat().st_size)
     if (suffix == ".mat" or suffix not in _KNOWN) and is_ecgsim_matrix(path):
         return ".refecg"
+    if suffix in _TABLES:
+        refuse_unread_format(path)
     if suffix in _KNOWN:
         return suffix
     with path.open("rb") as file:
         if looks_like_dicom(file.read(132)):
             return ".dcm"
+    refuse_unread_format(path)
     if suffix == ".dat":
         raise InputError(f"A WFDB signal file needs its header, and {path.stem}.hea is missing.")
     raise InputError(f"This type of file is not read. The types that are: {' '.join(_KNOWN)}.")
@@ -148,7 +154,7 @@ def _read_signals(path: Path, options: ReadOptions, remarks: Remarks) -> Recordi
     if suffix in _ECG_FILES:
         return _ECG_FILES[suffix](path, options, remarks)
     table = read_table(path, remarks)
-    if holds_positions(table):
+    if holds_positions(table, expects_ecg=bool(options.rate_hz or options.unit)):
         raise InputError("This is a table of electrode positions, not an ECG.")
     return read_signal_table(table, options, remarks)
 
@@ -156,11 +162,13 @@ def _read_signals(path: Path, options: ReadOptions, remarks: Remarks) -> Recordi
 def _read_geometry(path: Path, kind: Kind, options: ReadOptions, remarks: Remarks) -> RawGeometry:
     suffix = _format_for(path, kind)
     if suffix in _VARIABLE_FILES:
-        raw = geometry_from(_VARIABLE_FILES[suffix](path), options, remarks)
+        raw = (mesh_from if kind == "mesh" else electrodes_from)(
+            _VARIABLE_FILES[suffix](path), options, remarks
+        )
     elif suffix in _TABLES:
         raw = read_electrode_table(read_table(path, remarks), remarks)
     else:
-        raw = (_MESH_FILES | _ELECTRODE_FILES)[suffix](path, remarks)
+        raw = (_MESH_FILES if kind == "mesh" else _ELECTRODE_FILES)[suffix](path, remarks)
     VERTICES.check(len(raw.points))
     FACES.check(0 if raw.triangles is None else len(raw.triangles))
     return raw

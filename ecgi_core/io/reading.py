@@ -62,11 +62,12 @@ FLAGS = {
 
 @dataclass(frozen=True)
 class Doubt:
-    """A guess that the user must confirm before the file is used."""
+    """What the user must confirm or supply before the file is used."""
 
     option: str
     """The field of `ReadOptions` that settles it."""
     guess: str
+    """Empty where nothing in the file speaks for one."""
     reason: str
     choices: tuple[str, ...] = ()
     blocks: bool = True
@@ -119,7 +120,8 @@ class Reading(Generic[Value_co]):
         """
         if blocking := [doubt for doubt in self.doubts if doubt.blocks or strict]:
             asks = [
-                f"{doubt.reason} Settle it with {FLAGS[doubt.option]} (best guess: {doubt.guess})."
+                f"{doubt.reason} Settle it with {FLAGS[doubt.option]}"
+                + (f" (best guess: {doubt.guess})." if doubt.guess else ".")
                 for doubt in blocking
             ]
             raise UnsettledError(f"{self.file_name}: {' '.join(asks)}")

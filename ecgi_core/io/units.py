@@ -6,6 +6,10 @@ import unicodedata
 _MILLIVOLTS = {"v": 1e3, "mv": 1.0, "uv": 1e-3, "nv": 1e-6, "в": 1e3, "мв": 1.0, "мкв": 1e-3}
 _MILLIMETRES = {"m": 1e3, "cm": 10.0, "mm": 1.0, "in": 25.4, "inch": 25.4, "м": 1e3, "см": 10.0, "мм": 1.0}
 _MILLISECONDS = {"s": 1e3, "ms": 1.0, "us": 1e-3}
+_OTHER_QUANTITIES = re.compile(
+    r"mm ?\[?hg\]?|cm ?h2o|[kh]?pa|m?bar|%|bpm|pm|.*/(min|s|s2|s\^2)|(deg|°) ?[cf]?"
+    r"|[km]?ohms?|[mu]?[gls]|[cm]?m|hz|nu|bool(ean)?"
+)
 _PLAIN_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 _LONG_FORMS = (
     ("μ", "u"),
@@ -37,6 +41,16 @@ def millimetres_per(unit: str) -> float | None:
 
 def milliseconds_per(unit: str) -> float | None:
     return _MILLISECONDS.get(_symbol(unit))
+
+
+def is_other_quantity(unit: str) -> bool:
+    """Whether a unit is known, and is not one of voltage."""
+    return _OTHER_QUANTITIES.fullmatch(_symbol(unit)) is not None
+
+
+def is_garbled_voltage(unit: str) -> bool:
+    """Such as '.V' or '?V': what is left of µV after a wrong encoding."""
+    return re.fullmatch(r"[^a-zA-Z/]+[a-zA-Z]?[vV](olts?)?", unit.strip()) is not None
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:

@@ -197,7 +197,10 @@ def test_a_matrix_and_geometry_with_y_up_are_previewed_with_guesses(user, exampl
     dialog = user.dialog(ImportDialog)
     user.settle()
     guesses = {option: field.currentText() for option, field in dialog.rows["ecg"].fields.items()}
-    assert guesses == {"rate_hz": "1000", "unit": "uV", "orientation": "columns", "variable": ""}
+    assert guesses == {"rate_hz": "", "unit": "uV", "orientation": "columns", "variable": ""}
+    assert not dialog.rows["ecg"].is_ready
+    dialog.rows["ecg"].fields["rate_hz"].setEditText("1000")
+    dialog.rows["ecg"].fields["rate_hz"].lineEdit().editingFinished.emit()
     confirm(user)
     study = user.window.document.study
     np.testing.assert_allclose(study.electrodes.positions_mm, example.electrodes.positions_mm, atol=1e-6)

@@ -35,6 +35,11 @@ def _field_for(doubt: Doubt) -> str:
     return "variable" if doubt.option == "label" else doubt.option
 
 
+def _question(doubt: Doubt) -> str:
+    ask = f"Check “{doubt.guess}” against the picture." if doubt.guess else "Fill it in below."
+    return f"{doubt.reason} {ask}"
+
+
 class ImportRow(FileRow):
     axes_changed = Signal(str)
 
@@ -42,6 +47,7 @@ class ImportRow(FileRow):
         super().__init__(parent, role, kept, jobs)
         self._theme, self._shared_axes = theme, ""
         self._read_with: dict[str, str] = {}
+        self._questions: dict[str, str] = {}
         self.preview: Preview | None = None
         self._picture, self._doubts = QLabel(), Facts()
         self._picture.setFixedSize(*PREVIEW_SIZE)
@@ -87,6 +93,7 @@ class ImportRow(FileRow):
             field.setCurrentIndex(0)
             field.setEditText(self._shared_axes if option == "axes" else "")
             self._form.setRowVisible(field, option not in _RARELY_NEEDED)
+        self._questions = {}
         self._doubts.show_facts(())
         self.read()
 
@@ -129,10 +136,13 @@ class ImportRow(FileRow):
                 )
                 field.setEditText(doubt.guess)
                 self._form.setRowVisible(field, True)
-            self._doubts.show_facts(
-                (), [f"{doubt.reason} Check “{doubt.guess}” against the picture." for doubt in unanswered]
-            )
-            self.read()
+            self._questions |= {doubt.option: _question(doubt) for doubt in unanswered}
+            self._doubts.show_facts((), list(self._questions.values()))
+            if any(doubt.guess for doubt in unanswered):
+                self.read()
+            else:
+                self.summary.setText("Needs an answer")
+                self.changed.emit()
             self.touched.emit(self.role)
             return
         self.preview = preview

@@ -7,6 +7,10 @@ import math
 import struct
 import zlib
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ecgi_core.model import BYTES, SAMPLES
 
@@ -14,6 +18,8 @@ _HEADER_BYTES = 128
 _INT8, _UINT8, _MATRIX, _COMPRESSED = 1, 2, 14, 15
 _PLAIN_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
 _CELL, _STRUCT, _OBJECT, _TEXT, _SPARSE, _LAST_NUMERIC = 1, 2, 3, 4, 5, 15
+_OPAQUE = 17
+_WHOLE_TYPES = {2: "u1", 4: "u2", 6: "u4", 13: "u8"}
 _COMPLEX = 0x800
 _DEEPEST = 64
 
@@ -43,6 +49,33 @@ def checked_matlab(raw: bytes) -> bytearray:
         plain[start + 8 + size :] = bytes(max(0, start + 8 + size - len(plain)))
         _check_matrix(plain, start + 8, len(plain), order, 0)
     return plain
+
+
+def lone_objects(plain: bytearray) -> Iterator[bytearray]:
+    """Each variable that is an object, as a file of its own: scipy calls all of them None, and keeps one."""
+    order = "<" if plain[126:128] == b"IM" else ">"
+    at = _HEADER_BYTES
+    while at < len(plain):
+        size = struct.unpack_from(f"{order}I", plain, at + 4)[0]
+        if size and struct.unpack_from(f"{order}I", plain, at + 16)[0] & 0xFF == _OPAQUE:
+            yield plain[:_HEADER_BYTES] + plain[at : at + 8 + size]
+        at += 8 + size
+
+
+def object_store(workspace: bytes) -> list[NDArray[Any]]:
+    """The cells in which a file keeps its objects. Those that hold no whole numbers come out empty."""
+    raw, order = bytearray(workspace), "<" if workspace[2:4] == b"IM" else ">"
+    matrices = [(8, len(raw))]
+    # They lie in a cell array, in an object, in a structure.
+    for _ in range(4):
+        parts = _elements(raw, *matrices[0], order)
+        matrices = [(start, stop) for kind, _, start, stop in parts if kind == _MATRIX]
+    cells: list[NDArray[Any]] = []
+    for matrix in matrices:
+        kind, _, start, stop = [(0, 0, 0, 0), *_elements(raw, *matrix, order)][-1]
+        is_whole = kind in _WHOLE_TYPES
+        cells.append(np.frombuffer(raw[start:stop], order + _WHOLE_TYPES[kind]) if is_whole else np.empty(0))
+    return cells
 
 
 def _elements(raw: bytearray, at: int, stop: int, order: str) -> Iterator[tuple[int, int, int, int]]:

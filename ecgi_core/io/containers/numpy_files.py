@@ -7,6 +7,7 @@ from pathlib import Path
 from tokenize import TokenError
 from typing import IO, Any
 
+import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
@@ -44,6 +45,11 @@ def read_member(archive: zipfile.ZipFile, name: str, limit: Limit) -> NDArray[An
     return array
 
 
+def _text(array: NDArray[Any]) -> Any:
+    text = np.char.decode(array, "utf-8", "replace") if array.dtype.kind == "S" else array
+    return text.item() if text.size == 1 else text.ravel().tolist()
+
+
 def read_numpy(path: Path) -> Variables:
     with path.open("rb") as file:
         is_zip = file.read(2) == b"PK"
@@ -58,7 +64,7 @@ def read_numpy(path: Path) -> Variables:
             else:
                 arrays = {"array": _read_array(file, path.stat().st_size, SAMPLES)}
             return {
-                name: array.astype(str).squeeze().tolist() if array.dtype.kind in "US" else array.squeeze()
+                name: _text(array) if array.dtype.kind in "US" else array.squeeze()
                 for name, array in arrays.items()
                 if array.dtype.kind in "USbiuf"
             }

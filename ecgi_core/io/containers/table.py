@@ -15,6 +15,8 @@ from ecgi_core.model import InputError
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _SNIFFED_LINES = 200
 _NUMBER = re.compile(r"[-+−]?(\d[\d.,'’\u00a0\u202f ]*|[.,]\d+)([eE][-+−]?\d+)?")
+_LINE_OF_NUMBERS = re.compile(r"\d[\W_]*$|\d([\t;|,] ?[-+]?\d[\d.]*){2}[\t;|,]")
+"""It ends in a number, or has several in a row before a remark."""
 _FORMULA = re.compile(r"'*\s*[-=+@#]")
 _MISSING = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none"}
 _SPREADSHEET_ERROR = re.compile(r"#[^\W\d][\w/]*[!?]|#[^\W\d_]/[^\W\d_]|#NV")
@@ -97,7 +99,8 @@ def split_cells(text: str, delimiter: str) -> list[str]:
 
 def _delimiter(lines: Sequence[str]) -> str:
     """The first that splits most lines of numbers. A comma comes late, as it may be the decimal mark."""
-    numeric = [text for text in lines if re.search(r"\d[\W_]*$", text)] or lines
+    uncommented = [text for text in lines if not text.lstrip('"').startswith("# ")]
+    numeric = [text for text in uncommented if _LINE_OF_NUMBERS.search(text)] or lines
     for delimiter in _DELIMITERS:
         rows = [Row(0, split_cells(text, delimiter)) for text in numeric]
         if sum(len(row.cells) > 1 and row.number_count > 0 for row in rows) > len(rows) / 2:

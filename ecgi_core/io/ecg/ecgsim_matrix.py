@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
+from ecgi_core.io.ecg.channels import assemble_recording
 from ecgi_core.io.ecg.matrices import ROWS, leads_by_samples
+from ecgi_core.io.ecg.raw_channel import RawChannel
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.shapes.raw_geometry import numbered
 from ecgi_core.model import SAMPLES, Floats, InputError, Recording

@@ -38,7 +38,7 @@ def leads_by_samples(
         orientation = by_signal or convention or by_shape or (ROWS if rows_smoother > 1 else COLUMNS)
         if len(verdicts) != 1:
             reason = f"It is not clear whether the leads are the {rows} rows or the {columns} columns."
-            remarks.doubt("orientation", orientation, reason)
+            remarks.doubt("orientation", by_signal or "", reason)
         elif not convention:
             remarks.doubt(
                 "orientation",

@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,8 +15,11 @@ from ecgi_core.io.containers.table import (
     is_number,
     number_at,
 )
-from ecgi_core.io.ecg.channels import PLAUSIBLE_RATE_HZ, RawChannel, assemble_recording
+from ecgi_core.io.containers.totals import ends_in_totals, is_total_label
+from ecgi_core.io.ecg.channels import PLAUSIBLE_RATE_HZ, assemble_recording
 from ecgi_core.io.ecg.matrices import leads_by_samples
+from ecgi_core.io.ecg.provenance import patient_in
+from ecgi_core.io.ecg.raw_channel import RawChannel
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.shapes.raw_geometry import numbered
 from ecgi_core.io.units import milliseconds_per, millivolts_per, split_unit
@@ -27,6 +31,8 @@ _INDEX = re.compile(
     r"|#|n|no\.?|nr\.?|index|idx|frame|samples?( ?(#|no\.?|number|index))?|unnamed: 0", re.IGNORECASE
 )
 _STATED_RATE = re.compile(r"(?:sampl\w*|\brate|\bfs)\b[^\d]{0,20}?(\d+(?:[.,]\d+)?)\W*(k?)hz", re.IGNORECASE)
+_STATED_UNIT = re.compile(r"\W*units?\W*[:=,;\t]\W*(\w+)\W*", re.IGNORECASE)
+_MOST_ROWS_OF_TOTALS = 8
 
 
 def _is_data(row: Row, numeric: list[int]) -> bool:
@@ -47,6 +53,7 @@ def _is_data(row: Row, numeric: list[int]) -> bool:
 
 
 def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> Recording:
+    table = _without_labelled_totals(table, remarks)
     head = list(table.rows(stop=_SNIFFED_ROWS))
     body = head[len(head) // 2 :]
     width = int(np.median([len(row.cells) for row in body]))
@@ -69,7 +76,11 @@ def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> R
             if all(is_number(row.cell(column)) or is_missing(row.cell(column)) for row in table.rows(start)):
                 numeric.append(column)
         width = max(width, len(headings))
+        _check_no_column_is_missing(table, start, width)
         columns = _values(table, start, width, numeric, remarks).T
+        if ends_in_totals(columns.T):
+            remarks.note(f"Passed over, as a row of totals: line {table.lines[-1][0]}.")
+            columns = columns[:, :-1]
         if len(numeric) < width:
             worded = [
                 headings[column] if headings else f"column {column + 1}"
@@ -78,8 +89,8 @@ def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> R
             ]
             remarks.note(f"Passed over, as they hold text: {listed(worded)}.")
             headings = headings and [headings[column] for column in numeric]
-    stated = _STATED_RATE.search(" ".join(text for _, text in table.lines[:start]))
-    rate_hz = float(stated[1].replace(",", ".")) * (1000 if stated[2] else 1) if stated else None
+    titles = [text for _, text in table.lines[:start]]
+    rate_hz, common_unit = _stated_rate_hz(titles), _stated_unit(titles)
     if not headings:
         headings, columns = _without_headings(columns, options, remarks)
 
@@ -87,27 +98,71 @@ def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> R
     for heading, values in zip(headings, columns, strict=True):
         name, unit = split_unit(heading)
         if _TIME.fullmatch(name.replace("_", " ")) and not millivolts_per(unit or ""):
-            rate_hz = (
-                _rate_from_times(values, unit or (name if milliseconds_per(name) else None), options, remarks)
-                or rate_hz
-            )
+            unit = unit or (name if milliseconds_per(name) else None)
+            # A rate in a title does for times that have no unit, or are too coarse, what --rate does.
+            known = replace(options, rate_hz=options.rate_hz or rate_hz or None)
+            rate_hz = _rate_from_times(values, unit, known, remarks) or rate_hz
         elif _INDEX.fullmatch(name) and (np.diff(values) == 1).all():
             remarks.note("The column of sample numbers was passed over.")
         elif name or not np.isnan(values).all():
-            leads.append((name, values, unit))
-    return assemble_recording(
-        [RawChannel(name, values, unit, rate_hz) for name, values, unit in leads], options, remarks
-    )
+            leads.append((name, values, unit or common_unit))
+    channels = [
+        RawChannel(name, values, unit, rate_hz, other_signal=len(leads) > 1 and is_total_label(name))
+        for name, values, unit in leads
+    ]
+    # The row of headings may start with a column named Patient.
+    patient = patient_in(text for text, row in zip(titles, head, strict=False) if len(row.cells) <= 2)
+    return replace(assemble_recording(channels, options, remarks), patient=patient)
+
+
+def _stated_rate_hz(titles: list[str]) -> float | None:
+    if (stated := _STATED_RATE.search(" ".join(titles))) is None:
+        return None
+    if stated[2]:
+        return 1000 * float(stated[1].replace(",", "."))
+    # No ECG is sampled at a few hertz, so the mark in '2,048 Hz' groups thousands.
+    return float(re.sub(r"^(\d)[.,](\d{3})$", r"\1\2", stated[1]).replace(",", "."))
+
+
+def _stated_unit(titles: list[str]) -> str | None:
+    units = (found[1] for found in map(_STATED_UNIT.fullmatch, titles) if found)
+    return next(filter(millivolts_per, units), None)
+
+
+def _without_labelled_totals(table: Table, remarks: Remarks) -> Table:
+    """At the table's foot, or under its header."""
+    rows = [*table.rows(stop=_SNIFFED_ROWS), *table.rows(-_MOST_ROWS_OF_TOTALS)]
+    totals = {
+        row.line
+        for row in rows
+        if 2 * row.number_count >= sum(map(bool, row.cells)) and any(map(is_total_label, row.cells[:2]))
+    }
+    if not totals or len(totals) == len(table.lines):
+        return table
+    remarks.note(f"Passed over, as a row of totals: line {listed([str(line) for line in sorted(totals)])}.")
+    return replace(table, lines=[line for line in table.lines if line[0] not in totals])
+
+
+def _check_no_column_is_missing(table: Table, start: int, width: int) -> None:
+    lines = table.lines[start : start + _SNIFFED_ROWS]
+    written = max(len(text.split(table.delimiter.strip(" ") or None)) for _, text in lines)
+    if written < width:
+        raise InputError(
+            f"The header names {width} columns, and the rows below have {written}. "
+            "A column is missing, and which one cannot be told."
+        )
 
 
 def _headings(rows: list[Row], width: int) -> list[str]:
     """From the last row above the numbers that has a cell for each column, with a row of units joined on."""
     full = [[cell.lstrip("#% ").strip("'") for cell in row.cells] for row in rows if len(row.cells) >= width]
+    # Under a wide title, a header that lacks a name must not be passed over for it.
+    short = rows[-1] if rows and max(1, width / 2) < len(rows[-1].cells) < width else None
+    if short and not (full and any(millivolts_per(cell.strip("()[]")) for cell in short.cells)):
+        raise InputError(
+            f"Line {short.line} names {len(short.cells)} columns, and the rows below have {width}."
+        )
     if not full:
-        if rows and len(rows[-1].cells) > max(1, width / 2):
-            raise InputError(
-                f"Line {rows[-1].line} names {len(rows[-1].cells)} columns, and the rows below have {width}."
-            )
         return []
     units = [cell.strip("()[]-") for cell in full[-1]]
     if len(full) > 1 and all(
@@ -195,7 +250,7 @@ def _rate_from_times(times: Floats, unit: str | None, options: ReadOptions, rema
         unit, per_ms = ("s", 1000.0) if step < 1 / PLAUSIBLE_RATE_HZ[0] else ("ms", 1.0)
         if step == 1:
             remarks.doubt(
-                "rate_hz", "1000", "The time column has no unit, and may count samples or milliseconds."
+                "rate_hz", "", "The time column has no unit, and may count samples or milliseconds."
             )
         else:
             remarks.note(f"The time column has no unit: taken as {unit}, which gives an ECG's rate (--rate).")

@@ -5,12 +5,13 @@ and dates that it does not expect.
 """
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from ecgi_core.io.containers.text import read_lines
+from ecgi_core.io.ecg.provenance import iso_moment, patient_in
 from ecgi_core.io.reading import Remarks
-from ecgi_core.model import CHANNELS, InputError, check_signals
+from ecgi_core.model import CHANNELS, InputError, Patient, check_signals
 
 _FORMAT = re.compile(r"(\d+)(?:x([1-9]\d*))?(?::(\d+))?(?:\+(\d+))?")
 _GAIN = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)(?:\(([-+]?\d+)\))?(?:/(.*))?")
@@ -41,12 +42,15 @@ class Header:
     frame_count: int | None
     signals: tuple[SignalLine, ...] = ()
     segments: tuple[tuple[str, int], ...] = ()
+    recorded_at: str = ""
+    patient: Patient = field(default_factory=Patient)
 
 
 def read_header(path: Path, remarks: Remarks) -> Header:
+    texts = read_lines(path, remarks)
     lines = [
         (number, line.split())
-        for number, line in enumerate(read_lines(path, remarks), 1)
+        for number, line in enumerate(texts, 1)
         if line.strip() and not line.lstrip().startswith("#")
     ]
     if not lines:
@@ -77,7 +81,17 @@ def read_header(path: Path, remarks: Remarks) -> Header:
         raise InputError(f"Line {number} is not a valid line of a WFDB header.", str(error)) from error
     longest = max(((frames + line.skew) * line.per_frame for line in signals), default=0)
     check_signals(len(signals), longest)
-    return Header(rate, frames or None, tuple(signals), tuple(segments))
+    patient = patient_in(text for text in texts if text.lstrip().startswith("#"))
+    return Header(rate, frames or None, tuple(signals), tuple(segments), _base_moment(record[4:]), patient)
+
+
+def _base_moment(fields: list[str]) -> str:
+    """From the base time and date, as in '8:26:04.5 26/10/1994'."""
+    day = re.fullmatch(r"(\d\d?)/(\d\d?)/(\d{4})", fields[1]) if len(fields) > 1 else None
+    if day is None:
+        return ""
+    clock = re.fullmatch(r"(\d\d?):(\d\d?):(\d\d?)(?:\.\d*)?", fields[0])
+    return iso_moment(list(map(int, day.groups()))[::-1], list(map(int, clock.groups())) if clock else ())
 
 
 def names_signal_file(header: Path, file_name: str) -> bool:

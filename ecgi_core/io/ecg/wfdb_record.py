@@ -10,7 +10,8 @@ from pathlib import Path, PureWindowsPath
 
 import numpy as np
 
-from ecgi_core.io.ecg.channels import RawChannel, assemble_recording
+from ecgi_core.io.ecg.channels import assemble_recording
+from ecgi_core.io.ecg.raw_channel import RawChannel
 from ecgi_core.io.ecg.wfdb_header import Header, SignalLine, read_header
 from ecgi_core.io.reading import ReadOptions, Remarks
 from ecgi_core.io.units import millivolts_per
@@ -21,13 +22,20 @@ _STORED_BITS = {8: 8, 16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 3
 _SAMPLE_BITS = {**_STORED_BITS, 8: 64, 310: 10, 311: 10, 508: 8, 516: 16, 524: 24}
 _PLAIN_TYPES = {16: "<i2", 32: "<i4", 61: ">i2"}
 _DEFAULT_GAIN, _DEFAULT_UNIT = 200.0, "mV"
+_DEFAULT_RATE_HZ = 250.0
 
 
 def read_wfdb(path: Path, options: ReadOptions, remarks: Remarks) -> Recording:
     """`path` is the header."""
     header = read_header(path, remarks)
+    if header.frame_rate_hz is None:
+        header = replace(header, frame_rate_hz=options.rate_hz or _DEFAULT_RATE_HZ)
+        if options.rate_hz is None:
+            reason = f"No rate is stated, which in WFDB means {_DEFAULT_RATE_HZ:g} Hz."
+            remarks.doubt("rate_hz", f"{_DEFAULT_RATE_HZ:g}", reason, blocks=False)
     read = _read_segments if header.segments else _read_signals
-    return assemble_recording(read(header, path.parent, remarks), options, remarks, calibrated=True)
+    recording = assemble_recording(read(header, path.parent, remarks), options, remarks, calibrated=True)
+    return replace(recording, patient=header.patient, recorded_at=header.recorded_at)
 
 
 def _beside_header(folder: Path, name: str) -> Path:
@@ -159,9 +167,13 @@ def _read_segments(header: Header, folder: Path, remarks: Remarks) -> list[RawCh
             path = _beside_header(folder, f"{name}.hea")
             if not path.is_file():
                 raise InputError(f"The header of its segment {name} is missing.")
-            segment = replace(
-                read_header(path, remarks), frame_rate_hz=header.frame_rate_hz, frame_count=length
-            )
+            segment = read_header(path, remarks)
+            if segment.frame_rate_hz and not np.isclose(segment.frame_rate_hz, header.frame_rate_hz):
+                raise InputError(
+                    f"Its segment {name} is sampled at {segment.frame_rate_hz:g} Hz, "
+                    f"and the record at {header.frame_rate_hz:g} Hz."
+                )
+            segment = replace(segment, frame_rate_hz=header.frame_rate_hz, frame_count=length)
             check_signals(
                 len(segment.signals), total * max((line.per_frame for line in segment.signals), default=1)
             )

@@ -1,4 +1,4 @@
-"""Geometry as columns of numbers: map3d's .pts, .fac and .leadlinks, and ECGSIM's .tri and .elec."""
+"""Geometry as columns of numbers: map3d's .pts and the files beside it, and ECGSIM's .tri and .elec."""
 
 from pathlib import Path
 
@@ -8,6 +8,7 @@ from ecgi_core.io.containers.table import Row, decimal_mark, number_at, split_ce
 from ecgi_core.io.containers.text import read_lines
 from ecgi_core.io.reading import Remarks
 from ecgi_core.io.shapes.raw_geometry import RawGeometry, from_zero
+from ecgi_core.io.shapes.wiring import wired
 from ecgi_core.model import Floats, InputError
 
 _ECGSIM_AXES = "ALS"
@@ -86,14 +87,33 @@ def read_pts(path: Path, remarks: Remarks) -> RawGeometry:
     return RawGeometry(points, from_zero(_triples(faces, remarks), len(points), remarks) if faces else None)
 
 
-def read_leadlinks(path: Path, remarks: Remarks) -> RawGeometry:
-    points, rows = _points_beside(path, remarks), _rows(path, remarks)
-    links = _counted_block(rows, 2, remarks) if rows[0].number_count < 2 else _numbers(rows, 2, remarks)
-    if not np.isin(links[:, 1], np.arange(1, len(points) + 1)).all():
-        raise InputError(
-            f"It links leads to vertices outside 1 to {len(points):,}, the points of {path.stem}.pts."
-        )
-    return RawGeometry(points[links[:, 1].astype(int) - 1], names=tuple(f"{lead:g}" for lead in links[:, 0]))
+def _pairs(path: Path, remarks: Remarks) -> Floats:
+    rows = _rows(path, remarks)
+    return _counted_block(rows, 2, remarks) if rows[0].number_count < 2 else _numbers(rows, 2, remarks)
+
+
+def _channels_beside(path: Path, count: int, remarks: Remarks) -> Floats | None:
+    """Each point's channel, or 0, from a .channels file's rows of point and channel."""
+    if (wiring := sibling(path, ".channels")) is None:
+        return None
+    try:
+        points, numbers = _pairs(wiring, remarks).T
+    except InputError as error:
+        raise InputError(f"Its wiring, {wiring.name}, cannot be read. {error}") from error
+    if not np.isin(points, np.arange(1, count + 1)).all() or len(np.unique(points)) < len(points):
+        raise InputError(f"{wiring.name} wires a point twice, or one outside 1 to {count:,}.")
+    channels = np.zeros(count)
+    channels[points.astype(int) - 1] = numbers
+    return channels
+
+
+def read_wired_points(path: Path, remarks: Remarks) -> RawGeometry:
+    """From the .pts, the .channels or the .leadlinks."""
+    points = _points_beside(path, remarks)
+    links = _pairs(path, remarks) if path.suffix.lower() == ".leadlinks" else None
+    if links is None and (unused := sibling(path, ".leadlinks")):
+        remarks.note(f"{unused.name} was not used. Open it instead if only its leads were recorded.")
+    return wired(RawGeometry(points), _channels_beside(path, len(points), remarks), links, remarks)
 
 
 def _ecgsim_unit(points: Floats, remarks: Remarks) -> str | None:

@@ -12,6 +12,7 @@ from ecgi_core.model import Floats, Indices, InputError
 SHORTEST_MM = {"torso": 180.0, "electrodes": 80.0, "heart": 30.0}
 """Anything shorter is not in millimetres."""
 _LONGEST_HEART_MM = 260.0
+_LONGEST_TORSO_MM = 2000.0
 _FARTHEST = 1e9
 
 
@@ -111,7 +112,7 @@ def _scale_to_mm(raw: RawGeometry, role: str, options: ReadOptions, remarks: Rem
     guess, scale = ("cm", 10.0) if 10 * length >= shortest else ("m", 1000.0)
     remarks.doubt(
         "length_unit",
-        guess,
+        guess if shortest <= scale * length <= _LONGEST_TORSO_MM else "",
         f"It is {length:.3g} units across, too small to be in {raw.length_unit or 'mm'}.",
     )
     return scale

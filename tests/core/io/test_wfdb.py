@@ -59,15 +59,41 @@ def test_packed_formats_are_read_and_refused_when_short(tmp_path, storage):
         read_recording(tmp_path / "r")
 
 
-def test_a_missing_rate_is_asked_for_and_a_stated_one_kept(tmp_path):
+def test_a_missing_rate_is_250_hz_unless_given_and_a_stated_one_kept(tmp_path):
     path = write_wfdb(tmp_path / "r.hea", ["A", "B"], SIGNALS)
     reading = read_recording(path, ReadOptions(rate_hz=250))
     assert reading.settled().rate_hz == 1000
     assert "own rate (1000 Hz) was used" in reading.notes[0]
     path.write_text(path.read_text().replace("r 2 1000 400", "r 2"))
-    with pytest.raises(InputError, match="--rate"):
-        read_recording(path).settled()
-    assert read_recording(path, ReadOptions(rate_hz=250)).settled().rate_hz == 250
+    reading = read_recording(path)
+    assert reading.settled().rate_hz == 250
+    assert reading.notes == ("No rate is stated, which in WFDB means 250 Hz (--rate).",)
+    assert read_recording(path, ReadOptions(rate_hz=360)).settled().rate_hz == 360
+
+
+@pytest.mark.parametrize(
+    ("base", "moment"),
+    [
+        ("8:26:04.5 03/10/1994", "1994-10-03T08:26:04"),
+        ("25:61:00 03/10/1994", "1994-10-03"),
+        ("8:26:04", ""),
+        ("8:26:04 00/00/0000", ""),
+        ("8:26:04 04/05/2704", ""),
+    ],
+)
+def test_the_base_date_and_the_patient(tmp_path, base, moment):
+    path = write_wfdb(tmp_path / "r.hea", ["A", "B"], SIGNALS)
+    comments = "# Patient name: Ada Probe\n#<patient id>: 0071\n# Patient position: supine\n"
+    path.write_text(path.read_text().replace("1000 400", f"1000 400 {base}") + comments)
+    recording = read_recording(path).settled()
+    assert (recording.recorded_at, str(recording.patient)) == (moment, "Ada Probe (0071)")
+
+
+def test_a_segment_at_another_rate_is_refused(tmp_path):
+    write_wfdb(tmp_path / "a.hea", ["A", "B"], SIGNALS, rate_hz=500)
+    (tmp_path / "r.hea").write_text("r/2 2 1000 800\na 400\na 400\n")
+    with pytest.raises(InputError, match="segment a is sampled at 500 Hz"):
+        read_recording(tmp_path / "r.hea")
 
 
 def test_an_absurd_amplitude_is_noted_and_can_be_overruled(tmp_path):
