@@ -29,8 +29,8 @@ def scales_to_mv(
     scales = np.array([millivolts_per(channel.unit or "") or given or 1.0 for channel in channels])
     garbled = np.array([bool(each.unit and not millivolts_per(each.unit)) for each in channels])
     if garbled.any():
-        spelled = listed(sorted({str(channels[at].unit) for at in np.flatnonzero(garbled)}))
-        which = listed([channels[at].name for at in np.flatnonzero(garbled)])
+        spelled = listed(sorted({str(channels[at].unit) for at in np.flatnonzero(garbled).tolist()}))
+        which = listed([channels[at].name for at in np.flatnonzero(garbled).tolist()])
         if given is None:
             scales[garbled] = fitting = _fitting_scale(swings[garbled])
             is_evident = swings[garbled].any() and (calibrated or not _are_whole(channels))
@@ -43,7 +43,9 @@ def scales_to_mv(
     swings_mv = swings * scales
     too_large: Mask = swings_mv > max(_IMPOSSIBLE_SWING_MV, _ALIKE * _typical(swings_mv))
     if too_large.any():
-        sizes = [f"{channels[at].name} ({swings_mv[at]:,.0f} mV)" for at in np.flatnonzero(too_large)]
+        sizes = [
+            f"{channels[at].name} ({swings_mv[at]:,.0f} mV)" for at in np.flatnonzero(too_large).tolist()
+        ]
         remarks.note(f"Marked as bad, as no ECG swings so far: {listed(sizes)}.")
     return scales, too_large
 
@@ -91,7 +93,7 @@ def _mislabelled_mended(
             if low <= swing_mv <= high and 1 / _ALIKE < swing_mv / _typical(swings_mv[fellows]) < _ALIKE:
                 mended[at] = theirs[0]
     for scale in np.unique(mended[mended != scales]):
-        changed = np.flatnonzero((mended != scales) & (mended == scale))
+        changed = np.flatnonzero((mended != scales) & (mended == scale)).tolist()
         sizes = [f"{channels[at].name} ({swings_mv[at]:,.4g} mV)" for at in changed]
         remarks.note(
             f"Read in {_UNITS[scale]} like the other leads, since as labelled they have no ECG's "

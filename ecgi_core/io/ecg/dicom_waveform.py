@@ -174,4 +174,5 @@ def _delayed(values: Floats, delay: float, rate_hz: float) -> Floats:
     """The nearest value fills a moment that the channel lacks, so that this alone does not spoil a lead."""
     at = np.arange(len(values))
     beyond = None if abs(delay) <= _LONGEST_HELD_S * rate_hz else np.nan
-    return np.interp(at - delay, at, values, left=beyond, right=beyond)
+    delayed: Floats = np.interp(at - delay, at, values, left=beyond, right=beyond)
+    return delayed

@@ -99,9 +99,9 @@ def read_signal_table(table: Table, options: ReadOptions, remarks: Remarks) -> R
         name, unit = split_unit(heading)
         if _TIME.fullmatch(name.replace("_", " ")) and not millivolts_per(unit or ""):
             unit = unit or (name if milliseconds_per(name) else None)
-            # A rate in a title does for times that have no unit, or are too coarse, what --rate does.
-            known = replace(options, rate_hz=options.rate_hz or rate_hz or None)
-            rate_hz = _rate_from_times(values, unit, known, remarks) or rate_hz
+            counts_samples = rate_hz and not unit and (np.diff(values) == 1).all()
+            if not counts_samples:
+                rate_hz = _rate_from_times(values, unit, options, remarks) or rate_hz
         elif _INDEX.fullmatch(name) and (np.diff(values) == 1).all():
             remarks.note("The column of sample numbers was passed over.")
         elif name or not np.isnan(values).all():

@@ -71,6 +71,11 @@ def test_signals_with_a_missing_column_are_refused(tmp_path, header, message):
         read_recording(write(tmp_path, header, TIMED))
 
 
+def test_times_in_seconds_win_over_a_titles_rate(tmp_path):
+    path = write(tmp_path, "Sampling rate: 1000 Hz\ntime,A,B,C", TIMED)
+    assert read_recording(path).settled().rate_hz == 500
+
+
 def test_electrodes_with_a_missing_column_or_value_are_refused(tmp_path):
     path = write(tmp_path, "name,x,z", named(POINTS[:, :2]))
     assert kind_of(path) == "electrodes"
