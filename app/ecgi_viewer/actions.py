@@ -117,7 +117,12 @@ class Actions:
         self.copy_view = self._for_each_pane("Copy", "Copy this view to the clipboard")
         self.copy_page = make("The Report's First Page", "Copy the first page to the clipboard")
         self.anonymous = make(
-            "Anonymous", "Leave names, identifiers, dates and file names out of every export", checkable=True
+            "Anonymous",
+            "Leave all text that was typed or read from a file out of every export",
+            checkable=True,
+        )
+        self.kept_text = make(
+            "Text to &Keep When Anonymous…", "Read the map names, notes and captions, and choose which stay"
         )
         self.anonymous_copy = make(
             "Save an Anonymous &Copy…", "The study without names, identifiers or dates"
@@ -184,7 +189,7 @@ class Actions:
             [self.export_report, self.export_page, self.export_capture],
             [self.export_all, *self.export_view.values()],
             [self.export_animation, self.export_data],
-            [self.anonymous],
+            [self.anonymous, self.kept_text],
         )
         copy = menu("&Copy", [self.copy_all, *self.copy_view.values()], [self.copy_page])
         camera = menu("&Camera", self.angles.values(), [self.face_origin, self.link])

@@ -9,9 +9,10 @@ from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
 from ecgi_core import InputError, Progress, anonymised, export_result, save_study
-from ecgi_core.storage import SUFFIX
+from ecgi_core.storage import SUFFIX, typed_texts
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.dialogs.files import choose_to_save
+from ecgi_viewer.dialogs.kept_text import KeptTextDialog
 from ecgi_viewer.document.cursor import Cursor
 from ecgi_viewer.document.display import Display
 from ecgi_viewer.document.document import Document
@@ -37,6 +38,7 @@ class ExportCommands(QObject):
         super().__init__(window)
         self._window, self._document, self._review_editor = window, document, review_editor
         self._cursor, self._display = cursor, display
+        document.opened.connect(lambda: display.change_export(kept_texts=frozenset()))
 
     def _write(
         self, title: str, kinds: Mapping[str, str], name: str, write: Callable[[Path, Progress], None]
@@ -83,20 +85,35 @@ class ExportCommands(QObject):
     def data(self) -> None:
         if snapshot := self._review_editor.snapshot:
             study, method = snapshot.study, snapshot.review.on_show.method
-            self._write(
-                "Export the result",
-                _DATA,
-                self._name(method),
-                lambda path, _: export_result(study, path, method, map=study.map.name),
-            )
+            is_anonymous = self._display.export.anonymous
+
+            def write(path: Path, _: Progress) -> None:
+                exported = anonymised(study) if is_anonymous else study
+                export_result(exported, path, method, map=exported.map.name)
+
+            self._write("Export the result", _DATA, self._name(method), write)
+
+    def choose_kept_text(self) -> KeptTextDialog:
+        texts = typed_texts(self._document.study)
+        dialog = KeptTextDialog(self._window, texts, self._display.export.kept_texts)
+        dialog.chosen.connect(lambda kept: self._display.change_export(kept_texts=kept))
+        dialog.open()
+        return dialog
 
     def anonymous_copy(self) -> None:
+        """A copy has no preview, so its typed text is shown first."""
+        if typed_texts(self._document.study):
+            self.choose_kept_text().chosen.connect(self._save_anonymous)
+        else:
+            self._save_anonymous(frozenset())
+
+    def _save_anonymous(self, kept: frozenset[str]) -> None:
         study, own_path = self._document.study, self._document.path
 
         def write(path: Path, _: Progress) -> None:
             if own_path and path.resolve() == own_path.resolve():
                 raise InputError("That is the open study itself. Choose another name for its copy.")
-            save_study(anonymised(study), path)
+            save_study(anonymised(study, keep_text=kept), path)
 
         self._write("Save an anonymous copy", {SUFFIX: "Studies"}, _ANONYMOUS, write)
 

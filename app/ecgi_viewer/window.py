@@ -136,6 +136,7 @@ class MainWindow(QMainWindow):
         on(actions.export_animation, exports.animation)
         on(actions.export_data, exports.data)
         on(actions.anonymous_copy, exports.anonymous_copy)
+        on(actions.kept_text, exports.choose_kept_text)
         on(actions.copy_all, exports.copy)
         on(actions.copy_page, partial(exports.copy, page=True))
         for index, slot in enumerate(SLOTS):
@@ -241,6 +242,7 @@ class MainWindow(QMainWindow):
             actions.save,
             actions.save_as,
             actions.anonymous_copy,
+            actions.kept_text,
             *actions.pages.values(),
         ):
             action.setEnabled(document.is_open)

@@ -1,6 +1,6 @@
 """The study file, its migrations, anonymous copies and exports."""
 
-from ecgi_core.storage.anonymity import anonymised
+from ecgi_core.storage.anonymity.copying import TypedText, anonymised, has_typed_name, typed_texts
 from ecgi_core.storage.export import export_result, result_arrays
 from ecgi_core.storage.file import (
     SUFFIX,
@@ -15,12 +15,15 @@ from ecgi_core.storage.file import (
 __all__ = [
     "SUFFIX",
     "ChangedOnDiskError",
+    "TypedText",
     "anonymised",
     "export_result",
+    "has_typed_name",
     "holds_study",
     "open_study",
     "result_arrays",
     "save_over",
     "save_study",
     "stamp_of",
+    "typed_texts",
 ]

@@ -9,17 +9,20 @@ import pypdf
 import pytest
 from PIL import Image
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
 import ecgi_core
 from ecgi_core.model.notes import Typed
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
+from ecgi_core.storage.anonymity import own_words
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.study import Source
+from ecgi_viewer.content.catalogue import BOTH, VIEWS
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.snapshot import Snapshot
+from ecgi_viewer.dialogs.kept_text import KeptTextDialog
 from ecgi_viewer.painting.traces import visible_samples
 from ecgi_viewer.report.export import export
 from tests.window import choose, coloured_share
@@ -134,10 +137,11 @@ def test_anonymous_exports_hold_no_name_identifier_date_or_path(ecgi, named_file
         )
 
     secrets = (*SECRETS, str(date.today()), f"{date.today():%Y%m%d}")
-    plain, anonymous = contents(), contents("--anonymous")
+    plain, anonymous, kept = contents(), contents("--anonymous"), contents("--anonymous", "--keep-text")
     assert [secret for secret in secrets if secret not in plain] == []
-    assert [secret for secret in secrets if secret in anonymous] == []
-    assert "<b>$x_1$</b> & Ωmega" in anonymous
+    assert [secret for secret in secrets if secret in anonymous + kept] == []
+    assert "Ωmega" not in anonymous
+    assert "<b>$x_1$</b> & Ωmega" in kept
 
     assert ecgi("anonymise", named_file, tmp_path / "copy.ecgi")[0] == 0
     with zipfile.ZipFile(tmp_path / "copy.ecgi") as archive:
@@ -197,4 +201,69 @@ def test_a_name_that_only_the_folder_gave_is_removed_from_the_note(example):
     study = with_notes(
         replace(example, title="Иванов_1957 · ecg").with_map(truth=None), text="Иванов (1957): see the ECG"
     )
-    assert ecgi_core.anonymised(study).notes.text == "[removed] ([removed]): see the ECG"
+    assert ecgi_core.anonymised(study, keep_text=True).notes.text == "[removed] ([removed]): see the ECG"
+
+
+def test_an_anonymous_copy_may_name_every_view():
+    assert set(own_words.VIEWS) == {*VIEWS, BOTH}
+
+
+def test_an_anonymous_capture_says_whether_typed_text_is_burned_in(ecgi, named_file, tmp_path):
+    for options, expected in (([], ("NO", "YES")), (["--note", "For Ann"], ("YES", "NO"))):
+        code, _, said = ecgi("report", named_file, tmp_path / "page.dcm", "--anonymous", *options)
+        image = pydicom.dcmread(tmp_path / "page.dcm")
+        assert (code, "Kept. Note on map 1: 'For Ann'" in said) == (0, bool(options))
+        assert (image.BurnedInAnnotation, image.PatientIdentityRemoved) == expected
+        assert image.BodyPartExamined == "HEART"
+
+
+def test_control_characters_break_no_export(ecgi, solved_example, qapp, tmp_path):
+    odd = "a\x00b\x1bc\x08d\uffffe\udce9f"
+    study = replace(solved_example, title=odd, typed=Typed(Patient(odd + "\n" + "я" * 64, odd)))
+    ecgi_core.save_study(with_notes(study, text=odd), tmp_path / "odd.ecgi")
+    for suffix in ("svg", "pdf", "dcm"):
+        assert ecgi("report", tmp_path / "odd.ecgi", tmp_path / f"odd.{suffix}", "--dpi", 72)[0] == 0
+    assert "".join(ElementTree.parse(tmp_path / "odd.svg").getroot().itertext()).count("a b c d e f") == 5
+    assert "Note a b c d e f" in pdf_pages(tmp_path / "odd.pdf")[0]
+    image = pydicom.dcmread(tmp_path / "odd.dcm")
+    assert (image.PatientID, image.PatientName) == ("a b c d e f", "a b c d e f " + "я" * 26)
+
+
+def test_anonymous_arrays_hold_no_stored_text(ecgi, named, tmp_path):
+    result = named.results["potentials"].without_origin("private")
+    ecgi_core.save_study(named.with_map(name="VT", results={"potentials": result}), tmp_path / "s.ecgi")
+    assert ecgi("export", tmp_path / "s.ecgi", tmp_path / "a.npz", "--map", "VT", "--anonymous")[0] == 0
+    with np.load(tmp_path / "a.npz") as arrays:
+        assert "left out" in str(arrays["origin_withheld_because"])
+
+
+def test_the_window_keeps_only_the_text_that_was_seen_and_ticked(user, named, tmp_path):
+    window = user.window
+    window.document.open(named.with_map(name="Ann's VT"))
+    user.settle()
+    window.commands.anonymous_copy.trigger()
+    dialog = user.dialog(KeptTextDialog)
+    assert "[removed], seen [removed]" in " ".join(each.text() for each in dialog.findChildren(QLabel))
+    assert not any(box.isChecked() for box in dialog.boxes.values())
+    QTest.keyClick(dialog.boxes[NOTE], " ")
+    dialog.buttons.button(dialog.buttons.StandardButton.Ok).click()
+    user.type_file(tmp_path / "copy.ecgi")
+    copy = ecgi_core.open_study(tmp_path / "copy.ecgi")
+    assert (copy.map.name, copy.notes.text[:20]) == ("Map 1", NOTE[:20])
+    assert window.display.export.kept_texts == {NOTE}
+    window.document.open(named)
+    user.settle()
+    assert not window.display.export.kept_texts
+
+
+def test_anonymous_applies_to_the_electrodes_table(user, example, tmp_path):
+    names = tuple(f"private {name}" for name in example.electrodes.names)
+    user.window.document.open(replace(example, electrodes=replace(example.electrodes, names=names)))
+    user.settle()
+    user.window.commands.anonymous.trigger()
+    user.press("Ctrl+3")
+    user.settle()
+    user.window.electrodes.sidebar.export.click()
+    user.type_file(tmp_path / "places.csv")
+    table = (tmp_path / "places.csv").read_text()
+    assert ("private" in table, "A128," in table) == (False, True)

@@ -14,7 +14,7 @@ from ecgi_core.intake import describe, segment_to_files
 from ecgi_core.io import ReadOptions, read_recording
 from ecgi_core.model import counted, listed
 from ecgi_core.signals import list_beats
-from ecgi_core.storage import holds_study, save_over, stamp_of
+from ecgi_core.storage import holds_study, save_over, stamp_of, typed_texts
 from ecgi_core.study import checked_preparation, solved, with_notes
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.wording import beat_words, method_words, study_notes
@@ -209,10 +209,23 @@ def _open_for(arguments: Namespace) -> Study:
 
 
 def export(arguments: Namespace) -> None:
-    ecgi_core.export_result(
-        _open_for(arguments), arguments.out, arguments.method, points_mm=arguments.point, map=arguments.map
-    )
+    study, name = _open_for(arguments), arguments.map
+    if arguments.anonymous:
+        index, study = study.index_of(name), ecgi_core.anonymised(study)
+        name = study.maps[index].name
+    ecgi_core.export_result(study, arguments.out, arguments.method, points_mm=arguments.point, map=name)
     say(f"Wrote {arguments.out}")
+
+
+def _kept_texts(study: Study, keep_all: bool, note: str | None = None) -> frozenset[str]:
+    """Prints each as it is kept, for the user to read. A note given in the same command is meant to be."""
+    texts = typed_texts(study)
+    kept = [each for each in texts if keep_all or each.text == note]
+    for each in kept:
+        say(f"Kept. {each.where}: {each.scrubbed!r}")
+    if left_out := [each.where.lower() for each in texts if each not in kept]:
+        say(f"Left out: {listed(left_out)}. Use --keep-text to keep typed text.")
+    return frozenset(each.text for each in kept)
 
 
 def report(arguments: Namespace) -> None:
@@ -220,6 +233,8 @@ def report(arguments: Namespace) -> None:
     from ecgi_viewer.report import export as files
 
     files.suffix_of(arguments.out)
+    if arguments.keep_text and not arguments.anonymous:
+        raise InputError("--keep-text is for an anonymous report. Add --anonymous, or leave it out.")
     study, progress = _open_for(arguments), _progress()
     study = study.showing(study.index_of(arguments.map))
     if arguments.read_by is not None:
@@ -238,18 +253,26 @@ def report(arguments: Namespace) -> None:
                 f"The beat runs from 0 to {beat.time_ms[-1]:g} ms, and {arguments.at:g} is outside it."
             )
         snapshot = replace(snapshot, cursor_ms=arguments.at)
+    kept = _kept_texts(study, arguments.keep_text, arguments.note) if arguments.anonymous else frozenset()
     _application = files.start_without_window()
     files.export(
         snapshot,
         arguments.out,
-        ExportOptions(arguments.paper, arguments.dpi, arguments.anonymous, all_maps=arguments.map is None),
+        ExportOptions(
+            arguments.paper,
+            arguments.dpi,
+            arguments.anonymous,
+            all_maps=arguments.map is None,
+            kept_texts=kept,
+        ),
         progress.part(0.6, 1),
     )
     say(f"Wrote {arguments.out}")
 
 
 def anonymise(arguments: Namespace) -> None:
-    _save_new(ecgi_core.anonymised(_open_for(arguments)), arguments.out)
+    study = _open_for(arguments)
+    _save_new(ecgi_core.anonymised(study, keep_text=_kept_texts(study, arguments.keep_text)), arguments.out)
 
 
 def window(words: list[str]) -> int:

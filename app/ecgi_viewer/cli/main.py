@@ -242,7 +242,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     report.add_argument("--paper", type=_paper, choices=PAPERS_MM, default=ExportOptions.paper)
     report.add_argument("--dpi", type=_dpi, default=ExportOptions.dpi, help="of pictures (default: 300)")
     report.add_argument(
-        "--anonymous", action="store_true", help="leave out names, identifiers, dates and files"
+        "--anonymous", action="store_true", help="leave out all text from files or typed, except --note"
     )
 
     report.add_argument("--read-by", metavar="NAME", help="in place of the study's own")
@@ -251,10 +251,17 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
         each.add_argument("--map", metavar="NAME", help=f"which map (default: {default})")
 
     anonymise = command(
-        "anonymise", "write a copy of a study without names, identifiers, dates or file names"
+        "anonymise", "write a copy of a study without any text that was typed or read from a file"
     )
     anonymise.add_argument("study", type=Path, metavar="STUDY")
     anonymise.add_argument("out", type=Path, metavar="OUT")
+    export.add_argument("--anonymous", action="store_true", help="export from an anonymous copy")
+    for each in (report, anonymise):
+        each.add_argument(
+            "--keep-text",
+            action="store_true",
+            help="keep map names, notes and captions in what is anonymous, and print them as kept",
+        )
     return parser, list(subparsers.choices)
 
 

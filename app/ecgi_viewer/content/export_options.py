@@ -13,3 +13,5 @@ class ExportOptions:
     anonymous: bool = False
     all_maps: bool = True
     """Whether a report goes on from the map on show to the others."""
+    kept_texts: frozenset[str] = frozenset()
+    """The typed texts that the user has seen, and keeps in what is anonymous."""

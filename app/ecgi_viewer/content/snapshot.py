@@ -51,8 +51,10 @@ class Snapshot:
     def only(self, index: int) -> "Snapshot":
         return replace(self, views=(self.views[index],), cameras=(self.cameras[index],))
 
-    def anonymous(self, progress: Progress = SILENT) -> "Snapshot":
-        return replace(self, review=prepare_review(anonymised(self.study), progress, self.views, self.review))
+    def anonymous(self, kept_texts: frozenset[str], progress: Progress = SILENT) -> "Snapshot":
+        """It borrows nothing from this review, whose results may name leads."""
+        study = anonymised(self.study, keep_text=kept_texts)
+        return replace(self, review=prepare_review(study, progress, self.views))
 
     def complete(self) -> "Snapshot":
         """With the confidence, which the window may not have had yet."""

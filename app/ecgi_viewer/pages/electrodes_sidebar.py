@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from PySide6.QtWidgets import QCheckBox
 
-from ecgi_core import InputError, Study
+from ecgi_core import InputError, Study, anonymised
 from ecgi_core.anatomy import layout_of
 from ecgi_core.io import built_in_layouts, layout_named, without_flags, write_electrodes, write_layout
 from ecgi_core.model import Layout, belts
@@ -24,6 +24,7 @@ class ElectrodesSidebar(Sidebar):
     def __init__(self, editor: ElectrodeEditor, actions: Actions) -> None:
         super().__init__()
         self._editor, self._document = editor, editor.document
+        self._anonymous = actions.anonymous
         self._layouts: dict[str, Layout | None] = {
             **{each.title: each for each in built_in_layouts().values()},
             "Other belts": None,
@@ -154,8 +155,11 @@ class ElectrodesSidebar(Sidebar):
 
         choose_to_open(self.window(), "Open layout", [name_filter("Layouts", [".json"])], offer)
 
+    def _as_exported(self) -> Study:
+        return anonymised(self._document.study) if self._anonymous.isChecked() else self._document.study
+
     def _save_layout(self) -> None:
-        study = self._document.study
+        study = self._as_exported()
         if electrodes := study.electrodes:
             self._write(
                 "Save layout",
@@ -169,7 +173,7 @@ class ElectrodesSidebar(Sidebar):
             "Export electrodes",
             "Tables",
             "electrodes.csv",
-            partial(write_electrodes, self._document.study.electrodes),
+            partial(write_electrodes, self._as_exported().electrodes),
         )
 
     def _write(self, title: str, kind: str, suggestion: str, write: Callable[[Path], None]) -> None:

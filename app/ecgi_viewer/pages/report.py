@@ -75,6 +75,7 @@ class ReportPage(QWidget):
         self.anonymous = QCheckBox("Anonymous")
         self.anonymous.setToolTip(actions.anonymous.toolTip())
         self.anonymous.clicked.connect(actions.anonymous.setChecked)
+        self.kept_text = action_push_button(actions.kept_text, "Text to keep…")
         self.save = action_push_button(actions.export_report, "Save the report as PDF…")
         self.save.setProperty("role", "main")
         others = {
@@ -100,7 +101,7 @@ class ReportPage(QWidget):
             column(
                 text_label("Export", "title"),
                 form({"Paper": self.paper, "Resolution": self.dpi}),
-                self.anonymous,
+                row(self.anonymous, None, self.kept_text),
                 spacing=5,
             ),
             column(

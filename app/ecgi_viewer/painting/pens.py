@@ -1,5 +1,7 @@
 """Small helpers for painting with Qt."""
 
+import re
+
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -11,6 +13,7 @@ Align = Qt.AlignmentFlag
 LEFT = Align.AlignLeft | Align.AlignVCenter
 RIGHT = Align.AlignRight | Align.AlignVCenter
 CENTRE = Align.AlignCenter
+_UNPRINTABLE = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 def colour(name: str, opacity: float = 1.0) -> QColor:
@@ -51,8 +54,13 @@ def set_font(painter: QPainter, pixels: int, *, bold: bool = False) -> None:
     painter.setFont(font)
 
 
+def printable(text: str) -> str:
+    """With a space for each character that XML forbids or that has no glyph. Lines and tabs stay."""
+    return _UNPRINTABLE.sub(" ", text)
+
+
 def elided(painter: QPainter, text: str, width: float) -> str:
-    return painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, int(width))
+    return painter.fontMetrics().elidedText(printable(text), Qt.TextElideMode.ElideRight, int(width))
 
 
 def write(painter: QPainter, at: QPointF, text: str, ink: str, align: Qt.AlignmentFlag = CENTRE) -> None:
@@ -60,4 +68,4 @@ def write(painter: QPainter, at: QPointF, text: str, ink: str, align: Qt.Alignme
     room = 2000
     left = at.x() - (0 if align == LEFT else room if align == RIGHT else room / 2)
     painter.setPen(QColor(ink))
-    painter.drawText(QRectF(left, at.y() - 100, room, 200), align, text)
+    painter.drawText(QRectF(left, at.y() - 100, room, 200), align, printable(text))

@@ -8,7 +8,7 @@ from itertools import zip_longest
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QPainter, QTextLayout, QTextOption
 
-from ecgi_viewer.painting.pens import LEFT, pen, set_font, write
+from ecgi_viewer.painting.pens import LEFT, pen, printable, set_font, write
 from ecgi_viewer.painting.theme import LIGHT
 
 UNITS_PER_INCH = 96
@@ -83,7 +83,7 @@ def _wrapped(text: str, width: float, size: int, bold: bool) -> list[str]:
     font.setPixelSize(size)
     font.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-    for paragraph in text.expandtabs(4).splitlines():
+    for paragraph in map(printable, text.expandtabs(4).splitlines()):
         # Qt counts in UTF-16 units, of which some characters take two.
         layout, units = QTextLayout(paragraph, font), paragraph.encode("utf-16-le", "replace")
         layout.setTextOption(option)

@@ -12,9 +12,17 @@ from pydicom.uid import SecondaryCaptureImageStorage, generate_uid
 
 from ecgi_core import InputError, Study, __version__
 from ecgi_core.model import ARCHIVE_KEYWORDS
+from ecgi_core.storage import has_typed_name
+from ecgi_viewer.painting.pens import printable
 
 _SERIES_NUMBER = 9901
 _LONGEST_NAME = 64
+
+
+def _one_value(text: str) -> str:
+    """A backslash would start another, and some archives count the length in bytes."""
+    line = " ".join(printable(text).replace("\\", "/").split())
+    return line.encode()[:_LONGEST_NAME].decode(errors="ignore")
 
 
 def _whose(study: Study) -> dict[str, str]:
@@ -28,7 +36,7 @@ def _whose(study: Study) -> dict[str, str]:
         )
     known = scan.patient if scan and str(scan.patient) else patient
     typed = {"PatientName": known.name, "PatientID": known.id}
-    values = {keyword: text.replace("\\", "/")[:_LONGEST_NAME] for keyword, text in typed.items()}
+    values = {keyword: _one_value(text) for keyword, text in typed.items()}
     return dict.fromkeys(ARCHIVE_KEYWORDS, "") | values | dict(scan.archive_tags if scan else {})
 
 
@@ -48,15 +56,16 @@ def capture_of(picture: Image.Image, study: Study, *, anonymous: bool) -> bytes:
     )
     image.Modality, image.ConversionType, image.ImageType = "OT", "WSD", ["DERIVED", "SECONDARY"]
     image.ReferringPhysicianName = image.PatientOrientation = ""
+    image.BodyPartExamined = "HEART"  # Unpaired, so no Laterality is required.
     image.SecondaryCaptureDeviceManufacturerModelName = "ECGI Viewer"
     image.SecondaryCaptureDeviceSoftwareVersions = __version__
-    image.BurnedInAnnotation = "NO" if anonymous else "YES"
-    if anonymous:
-        image.PatientIdentityRemoved, image.DeidentificationMethod = (
-            "YES",
-            "Names, identifiers and dates removed",
-        )
-    else:
+    # Typed text that was kept on the page may name the patient in a way that no search finds.
+    may_identify = not anonymous or bool(study.notes.text.strip()) or any(map(has_typed_name, study.maps))
+    image.BurnedInAnnotation = "YES" if may_identify else "NO"
+    image.PatientIdentityRemoved = "NO" if may_identify else "YES"
+    if not may_identify:
+        image.DeidentificationMethod = "Only numbers and the program's own text are kept"
+    if not anonymous:
         image.ContentDate, image.ContentTime = datetime.now().strftime("%Y%m%d %H%M%S").split()
     image.set_pixel_data(np.asarray(picture), "RGB", 8, generate_instance_uid=False)
     contents = io.BytesIO()

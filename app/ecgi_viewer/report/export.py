@@ -35,7 +35,7 @@ def suffix_of(path: Path) -> str:
 
 
 def as_exported(snapshot: Snapshot, options: ExportOptions) -> Snapshot:
-    return snapshot.complete().anonymous() if options.anonymous else snapshot.complete()
+    return (snapshot.anonymous(options.kept_texts) if options.anonymous else snapshot).complete()
 
 
 def figure_of(snapshot: Snapshot, options: ExportOptions, *, page: bool) -> Figure:

@@ -11,7 +11,7 @@ from ecgi_viewer.content.review import PINNED
 from ecgi_viewer.content.snapshot import Snapshot
 from ecgi_viewer.content.wording import RESEARCH_USE
 from ecgi_viewer.painting.legend import LEGEND_WIDTH, paint_compass, paint_legend
-from ecgi_viewer.painting.pens import CENTRE, LEFT, RIGHT, elided, pen, set_font, write
+from ecgi_viewer.painting.pens import CENTRE, LEFT, RIGHT, elided, pen, printable, set_font, write
 from ecgi_viewer.painting.raster import paint_scene
 from ecgi_viewer.painting.sheet import paint_sheet
 from ecgi_viewer.painting.theme import LIGHT
@@ -37,7 +37,9 @@ def _paint_pane(panel: Panel, camera: Camera, painter: QPainter, area: QRectF) -
     picture = panel.picture
     body = area.adjusted(4, 30, -4 if panel.legend == Legend() else -LEGEND_WIDTH, -4)
     if isinstance(picture, Notice):
-        painter.drawText(area.adjusted(40, 0, -40, 0), CENTRE | Qt.TextFlag.TextWordWrap, picture.text)
+        painter.drawText(
+            area.adjusted(40, 0, -40, 0), CENTRE | Qt.TextFlag.TextWordWrap, printable(picture.text)
+        )
     elif isinstance(picture, Scene):
         paint_scene(painter, body.adjusted(LEGEND_WIDTH, 0, 0, 0), picture, camera)
         paint_compass(painter, QRectF(body.left(), body.top(), LEGEND_WIDTH, body.height()), camera, LIGHT)
