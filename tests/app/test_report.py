@@ -12,11 +12,13 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 import ecgi_core
+from ecgi_core.model import Comparison
 from ecgi_core.model.notes import Typed
 from ecgi_core.model.patient import Patient
 from ecgi_core.model.scan import Scan
 from ecgi_core.model.signals import Span
 from ecgi_core.storage.anonymity import own_words
+from ecgi_core.study import checked, prepared
 from ecgi_core.study.edits.notes import with_notes
 from ecgi_core.study.study import Source
 from ecgi_viewer.content.catalogue import BOTH, VIEWS
@@ -229,6 +231,29 @@ def test_control_characters_break_no_export(ecgi, solved_example, qapp, tmp_path
     assert (image.PatientID, image.PatientName) == ("a b c d e f", "a b c d e f " + "я" * 26)
 
 
+def test_an_anonymous_report_names_no_lead_map_or_caption(qapp, example, tmp_path):
+    names = tuple(f"private_{name}" for name in example.recording.channels)
+    study = replace(
+        example, electrodes=replace(example.electrodes, names=names, channels=names, off=names[:1])
+    )
+    study = study.with_map(
+        name="private one",
+        recording=replace(example.recording, channels=names),
+        preparation=replace(example.preparation, forced_bad=names[4:5]),
+        beat=None,
+    )
+    study = prepared(checked(study))
+    study = replace(study, maps=(study.map, replace(study.map, name="private two", key=1)))
+    snapshot = Snapshot.usual(with_notes(study, comparison=Comparison("another map", map_key=1)))
+    snapshot = Snapshot.usual(with_notes(snapshot.study, bookmarks=(snapshot.bookmark("private view"),)))
+    export(snapshot, tmp_path / "out.pdf", ExportOptions(dpi=72, anonymous=True))
+    text = " ".join(pdf_pages(tmp_path / "out.pdf"))
+    assert "private" not in text
+    assert all(
+        each in text for each in ("E5 (by hand), E1 (switched off)", "Figure 1", "Compared with Map 2")
+    )
+
+
 def test_anonymous_arrays_hold_no_stored_text(ecgi, named, tmp_path):
     result = named.results["potentials"].without_origin("private")
     ecgi_core.save_study(named.with_map(name="VT", results={"potentials": result}), tmp_path / "s.ecgi")
@@ -260,7 +285,9 @@ def test_anonymous_applies_to_the_electrodes_table(user, example, tmp_path):
     names = tuple(f"private {name}" for name in example.electrodes.names)
     user.window.document.open(replace(example, electrodes=replace(example.electrodes, names=names)))
     user.settle()
-    user.window.commands.anonymous.trigger()
+    user.press("Ctrl+5")
+    user.click(user.window.report.anonymous)
+    assert user.window.display.export.anonymous
     user.press("Ctrl+3")
     user.settle()
     user.window.electrodes.sidebar.export.click()

@@ -74,7 +74,7 @@ class ReportPage(QWidget):
         self.dpi.valueChanged.connect(lambda dpi: display.change_export(dpi=round(dpi)))
         self.anonymous = QCheckBox("Anonymous")
         self.anonymous.setToolTip(actions.anonymous.toolTip())
-        self.anonymous.clicked.connect(actions.anonymous.setChecked)
+        self.anonymous.toggled.connect(actions.anonymous.setChecked)
         self.kept_text = action_push_button(actions.kept_text, "Text to keep…")
         self.save = action_push_button(actions.export_report, "Save the report as PDF…")
         self.save.setProperty("role", "main")

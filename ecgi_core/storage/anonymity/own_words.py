@@ -53,6 +53,13 @@ SENTENCES = (
     "the heart's place, and the QRS's bounds. A scar can also cause this.",
     "A wave from {explanation} explains the beat almost as well.",
 )
+_OF_THE_FIRST_RELEASE = (
+    "The origin is in doubt between separate places, which are all marked.",
+    "The origin lies where these electrodes see the heart poorly.",
+    "The window {} leaves out much of the QRS ({}), so the isochrones and the origin are not those of the "
+    "ventricles' whole activation.",
+    "The QRS is narrow. Unless this beat is paced or ectopic, its isochrones and origin are unreliable.",
+)
 _NUMBER = r"-?\d{1,4}(?:\.\d{1,6})?"
 _GAPS = {
     "{}": rf"{_NUMBER}(?:%|–{_NUMBER} ms)?",
@@ -77,7 +84,7 @@ def sentences(leads: Collection[str], renamed: Callable[[str], str]) -> Callable
         "".join(
             f"(?:{gaps[part]})" if part in gaps else re.escape(part) for part in re.split("({.*?})", each)
         )
-        for each in SENTENCES
+        for each in (*SENTENCES, *_OF_THE_FIRST_RELEASE)
     ]
 
     def own(text: str) -> str | None:

@@ -14,6 +14,8 @@ _HARMLESS = {
 }
 _SPELLED_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 _UNSTROKED = str.maketrans({"ø": "o", "ł": "l", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})  # noqa: RUF001
+_CITED = re.compile(r"(?<=“).*?(?=”)|[^\W\d_]\w+[_.]\w+")
+"""The name of a variable, series or file in a note on reading."""
 _LONG_WORD = 5
 """So many letters or digits are not part of another word by chance."""
 _MONTH = (
@@ -64,7 +66,7 @@ def _names(study: Study, labels: Iterable[str]) -> set[str]:
     numbers += [each for key in ("AccessionNumber", "StudyID") if len(each := tags.get(key, "")) > 2]
     sources = [each for each in (*study.sources.values(), *(each.source for each in study.maps)) if each]
     # Often only a folder, a file, a variable or a lead is named after the patient.
-    titles = [*labels, *(name for each in sources for name in re.findall("“(.*?)”", " ".join(each.notes)))]
+    titles = [*labels, *(name for each in sources for name in _CITED.findall(" ".join(each.notes)))]
     titles += [each.file_name for each in sources if not each.is_layout]
     titles += [] if study.is_simulated else [study.title]
     for own in study.maps:
@@ -107,7 +109,11 @@ def _date_patterns(study: Study) -> Iterator[str]:
         for century, yy, mm, dd in readings:
             year, day = f"(?:{century})?{yy}", f"0?{int(dd)}"
             month = rf"(?:0?{int(mm)}|(?<![a-z])[^\W\d_]{{1,12}})"
-            orders = [(day, month, year), (year, month, day), (f"0?{int(mm)}", day, year)]
+            orders: list[tuple[str, ...]] = [
+                (day, month, year),
+                (year, month, day),
+                (f"0?{int(mm)}", day, year),
+            ]
             orders += [(rf"(?<![a-z]){_MONTH}", day, year), (day, _MONTH), (rf"(?<![a-z]){_MONTH}", day)]
             yield from (rf"(?<!\d){_GAP.join(order)}{_TIME}(?!\d)" for order in orders)
             yield rf"(?<!\d)(?:\d\d?[-/.])?{century}{yy}(?:[-/.]\d\d?)?(?!\d)"

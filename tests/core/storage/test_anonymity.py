@@ -169,7 +169,7 @@ def test_leads_keep_their_meaning_under_their_new_names():
 def known():
     tags = {"PatientBirthDate": "19580723", "StudyDate": "20190502", "AccessionNumber": "A7731902"}
     scan = scan_of("Müller^Zoë", StudyID="ST55120", **tags)
-    source = Source("export.mat", ("Read “Fennimore_raw” as the signals.",))
+    source = Source("export.mat", ("Read Fennimore_raw.potvals.", "Left out “Tarn Bay”."))
     return Study("Иванов_1957 · ecg", scan=scan, typed=Typed(read_by="Dr Okoro")).with_map(source=source)
 
 
@@ -177,7 +177,18 @@ def known():
     "secret",
     [
         *("Müller", unicodedata.normalize("NFD", "MÜLLER"), "Mueller", "Muller", "Mül\u00adler", "ZoeMüller"),
-        *("Zoë", "Okoro", "Иванов", "1957", "Fennimore", "MRN 0048213", "0048213", "A7731902", "st55120"),
+        *(
+            "Zoë",
+            "Okoro",
+            "Иванов",
+            "1957",
+            "Fennimore",
+            "Tarn",
+            "MRN 0048213",
+            "0048213",
+            "A7731902",
+            "st55120",
+        ),
         *("2.25.90421.1", "1.2.840.113619.2", "23JUL1958", "2. Mai 2019", "2019-05-02T10:15", "230758"),
         *(
             "July 23rd, 1958",
