@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby
 
+from ecgi_core.model import Patient
+from ecgi_core.storage.anonymity.walk import texts_in
 from ecgi_core.study import Study
 
 REMOVED = "[removed]"
@@ -59,10 +61,8 @@ def _folded(text: str) -> str:
 
 def _names(study: Study, labels: Iterable[str]) -> set[str]:
     scan, tags = study.scan, study.scan.archive_tags if study.scan else {}
-    patients = [each.patient for each in (*(each.recording for each in study.maps), scan) if each]
-    patients.append(study.patient)
-    people = [study.typed.read_by, tags.get("PatientName", ""), *(each.name for each in patients)]
-    numbers = [tags.get("PatientID", ""), *(each.id for each in patients)]
+    people = [study.typed.read_by, tags.get("PatientName", ""), *texts_in(study, {Patient: ["name"]})]
+    numbers = [tags.get("PatientID", ""), *texts_in(study, {Patient: ["id"]})]
     numbers += [each for key in ("AccessionNumber", "StudyID") if len(each := tags.get(key, "")) > 2]
     sources = [each for each in (*study.sources.values(), *(each.source for each in study.maps)) if each]
     # Often only a folder, a file, a variable or a lead is named after the patient.
