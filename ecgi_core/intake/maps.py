@@ -5,12 +5,13 @@ from pathlib import Path
 
 from ecgi_core.io import FilePath, ReadOptions, naming, read_recording
 from ecgi_core.model import SILENT, InputError, Preparation, Progress, Recording, listed, name_key
-from ecgi_core.study import Source, Study, on_beat_at, on_group, prepared, with_new_map
+from ecgi_core.study import Source, Study, checked, on_beat_at, on_group, prepared, with_new_map
 
 
 def _check_belongs(study: Study, recording: Recording) -> None:
-    if study.patient.differs_from(recording.patient):
-        raise InputError(f"It is of {recording.patient}, and the study of {study.patient}.")
+    for patient in (study.patient, *(source.patient for source in study.sources.values())):
+        if patient.differs_from(recording.patient):
+            raise InputError(f"It is of {recording.patient}, and the study of {patient}.")
     channels = {name_key(name) for name in recording.channels}
     wanted = study.electrodes.channels if study.electrodes else ()
     if lacking := [name for name in wanted if name and name_key(name) not in channels]:
@@ -32,7 +33,8 @@ def with_recording_added(study: Study, name: str, path: Path, options: ReadOptio
             return with_new_map(
                 study.showing(index), name, replace(each.preparation, beat_at_ms=None, single=False)
             )
-    return with_new_map(study, name, Preparation()).with_map(recording=recording, source=source, truth=None)
+    added = with_new_map(study, name, Preparation())
+    return checked(added.with_map(recording=recording, source=source, truth=None))
 
 
 def add_map(

@@ -2,7 +2,7 @@
 
 from ecgi_core.study.beat_map import BeatMap, Source
 from ecgi_core.study.belonging import doubtful_joins
-from ecgi_core.study.checking import checked
+from ecgi_core.study.checking import checked, electrode_warnings
 from ecgi_core.study.edits.anatomy import (
     long_axis_mm,
     moved,
@@ -74,7 +74,6 @@ from ecgi_core.study.methods import (
     assessed,
     is_frank_record,
     lacks_confidence,
-    method_named,
     obstacle_to,
     reconstruct,
     settings_of,
@@ -104,6 +103,7 @@ __all__ = [
     "comparison_with",
     "corrected_result",
     "doubtful_joins",
+    "electrode_warnings",
     "free_name",
     "is_frank_record",
     "known_truth",
@@ -113,7 +113,6 @@ __all__ = [
     "long_axis_mm",
     "map_names",
     "marked_times",
-    "method_named",
     "moved",
     "nearest_index",
     "need_registering",

@@ -25,6 +25,8 @@ def doubtful_joins(study: Study) -> list[str]:
             f"The ECG names no patient, so the study takes the scan's: {study.scan.patient}. "
             "Check that the ECG is theirs."
         )
+    if (named := next(filter(str, ecgs), None)) and not all(map(str, ecgs)):
+        doubts.append(f"One ECG is of {named}, and another names no patient. Check that both are theirs.")
     if len({source.frame_uid for source in outlines.values()} - {""}) > 1:
         doubts.append(
             "The heart's outline and the torso's were drawn on different scans: their frames of reference "

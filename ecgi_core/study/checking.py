@@ -9,6 +9,7 @@ from ecgi_core.study.belonging import doubtful_joins
 from ecgi_core.study.study import Study
 
 _heart_warnings = lru_cache(maxsize=2)(check_heart_in_torso)
+_skin_warnings = lru_cache(maxsize=2)(check_electrodes_on_skin)
 _ESTIMATED_HEARTS = {
     SIGNALS: "the heart is a model, located from the signals",
     USUAL: "the heart is a model, at the usual place",
@@ -20,15 +21,20 @@ def checked(study: Study) -> Study:
     """The study with the warnings of every check that its inputs allow. Raises where one fails."""
     warnings = _estimate_warnings(study.anatomy) if study.torso else []
     warnings += doubtful_joins(study)
-    if study.electrodes and study.has_layout_positions:
-        warnings.append("The electrodes were placed from a layout, not measured.")
     if study.heart:
         check_size("heart", study.heart)
     if study.torso and study.heart:
         warnings += _heart_warnings(study.torso, study.heart)
-    if study.torso and study.electrodes:
-        warnings += check_electrodes_on_skin(study.torso, study.electrodes)
-    return replace(study, warnings=(*warnings, *_lead_warnings(study)))
+    return replace(study, warnings=(*warnings, *electrode_warnings(study)))
+
+
+def electrode_warnings(study: Study) -> list[str]:
+    if not study.electrodes:
+        return []
+    warnings = ["The electrodes were placed from a layout, not measured."] * study.has_layout_positions
+    if study.torso:
+        warnings += _skin_warnings(study.torso, study.electrodes)
+    return warnings + _lead_warnings(study)
 
 
 def _estimate_warnings(anatomy: Anatomy) -> list[str]:

@@ -118,10 +118,10 @@ def test_the_maps_follow_the_weight_slider_undimmed_in_one_undo_step(reviewer):
 
 def test_two_beats_are_compared_on_one_scale_and_a_bookmark_returns_there(user, raw_example):
     window, review = user.window, user.window.review
-    window.document.open(raw_example)
+    window.document.open(ecgi_core.add_map(raw_example, "Ectopic", group=1))
     user.press("Ctrl+4")
     user.settle()
-    choose(review.sidebar.comparison, "With group 1")
+    choose(review.sidebar.comparison, "With Ectopic")
     seen = user.sees_views()
     ours, theirs, difference = (
         review.panes[slot].panel.picture.shapes["heart"] for slot in ("torso", "projection", "isochrones")
@@ -143,7 +143,7 @@ def test_two_beats_are_compared_on_one_scale_and_a_bookmark_returns_there(user, 
     assert review.panes["torso"].title.text() == "Torso map"
     review.sidebar.bookmarks.go.click()
     user.settle()
-    assert review.panes["projection"].title.text() == "Isochrones: group 1"
+    assert review.panes["projection"].title.text() == "Isochrones: Ectopic"
     assert (window.time_cursor.time_ms, window.display.cameras["torso"].name) == (222, "RAO 30°")
 
 
@@ -156,7 +156,15 @@ def test_every_method_and_view_is_reachable_and_drawn(reviewer):
             lacking.add(view)
         else:
             assert np.ptp(reviewer.sees(pane.picture), axis=2).max() > 40, view
-    assert lacking == {"apd90", "vector-loop", "midplane", "lesion-side", "st-levels", "electrograms"}
+    assert lacking == {
+        "apd90",
+        "vector-loop",
+        "midplane",
+        "lesion-side",
+        "st-levels",
+        "electrograms",
+        "match",
+    }
     for name, method in METHODS.items():
         choose(review.sidebar.method, method.title)
         reviewer.settle()

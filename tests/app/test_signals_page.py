@@ -73,7 +73,7 @@ def test_the_paper_is_calibrated(user):
     pulse[0, 400:600] = np.concatenate(
         [np.linspace(0, 1, 5), 1 + 0.001 * np.sin(np.arange(190)), np.linspace(1, 0, 5)]
     )
-    user.window.document.open(Study("pulse", Recording(("A",), 1000, pulse)))
+    user.window.document.open(Study("pulse").with_map(recording=Recording(("A",), 1000, pulse)))
     user.settle()
     page = user.window.signals
     for gain in (10, 20):
@@ -96,7 +96,9 @@ def test_raw_and_overlaid_views_differ_from_the_stacked_one(user, page):
 
 def test_a_twelve_lead_ecg_shows_its_vector_and_says_why_no_more(user, raw_example):
     user.window.document.open(
-        Study("twelve", Recording(TWELVE_LEADS, 1000, raw_example.recording.signals_mv[32:44]))
+        Study("twelve").with_map(
+            recording=Recording(TWELVE_LEADS, 1000, raw_example.recording.signals_mv[32:44])
+        )
     )
     user.settle()
     page, panes = user.window.signals, user.window.review.panes

@@ -68,7 +68,9 @@ def test_the_wave_plays_on_every_wall(reviewer):
 
 def test_the_wave_is_compared_with_the_truth():
     study = with_notes(ecgi_core.simulate_study("paced"), comparison=Comparison("the truth", truth=True))
-    difference = prepare_review(study).panel("isochrones", 100, Colouring()).picture.shapes["heart"].values
+    difference = (
+        prepare_review(study).panel("isochrones:difference", 100, Colouring()).picture.shapes["heart"].values
+    )
     assert 0 < np.nanstd(difference) < 10
 
 

@@ -15,7 +15,7 @@ from ecgi_core.io import ReadOptions, read_recording
 from ecgi_core.model import counted, legible, listed
 from ecgi_core.signals import list_beats
 from ecgi_core.storage import holds_study, save_over, stamp_of, typed_texts
-from ecgi_core.study import checked_preparation, solved, with_notes
+from ecgi_core.study import checked_preparation, doubtful_joins, solved, with_notes
 from ecgi_viewer.content.export_options import ExportOptions
 from ecgi_viewer.content.wording import beat_words, method_words, study_notes
 
@@ -162,7 +162,7 @@ def add_map(arguments: Namespace) -> None:
     added = study.showing(len(study.maps) - 1)
     for note in added.map.source.notes if arguments.ecg and added.map.source else ():
         say(f"note: {note}")
-    for warning in beat_words(added).warnings:
+    for warning in (*doubtful_joins(added), *beat_words(added).warnings):
         say(f"warning: {warning}")
     say(f"Added the map “{added.map.name}” to {arguments.study}")
 

@@ -1,6 +1,7 @@
 """Choosing files."""
 
 from collections.abc import Callable, Iterable, Mapping
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -8,7 +9,8 @@ from PySide6.QtWidgets import QFileDialog, QWidget
 
 from ecgi_core import InputError
 from ecgi_core.io import SUFFIXES
-from ecgi_viewer.dialogs.messages import show_error
+from ecgi_viewer.dialogs.messages import ask_to_join, show_error
+from ecgi_viewer.document.map_editor import MapEditor
 from ecgi_viewer.document.preferences import recall, remember
 
 
@@ -50,10 +52,11 @@ def choose_folder(parent: QWidget, title: str, chosen: Callable[[list[Path]], No
     dialog.open()
 
 
-def choose_recording(parent: QWidget, chosen: Callable[[Path], None]) -> None:
-    choose_to_open(
-        parent, "Add a recording", [name_filter("ECG files", SUFFIXES["ecg"])], lambda paths: chosen(paths[0])
-    )
+def choose_recording(parent: QWidget, editor: MapEditor) -> None:
+    def add(paths: list[Path]) -> None:
+        editor.add_recording(paths[0], partial(ask_to_join, parent))
+
+    choose_to_open(parent, "Add a recording", [name_filter("ECG files", SUFFIXES["ecg"])], add)
 
 
 def choose_to_save(

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
@@ -45,7 +46,7 @@ class Document(QObject):
         self._stamp: object = None
         self._reviewing: Job | None = None
         self._assessing: Job | None = None
-        self._slow_edits: list[tuple[str, Callable[[Study], Study]]] = []
+        self._slow_edits: list[tuple[str, Callable[[Study], Study], Callable[[Study], None]]] = []
 
     @property
     def study(self) -> Study:
@@ -121,14 +122,19 @@ class Document(QObject):
     def is_editing(self) -> bool:
         return bool(self._slow_edits)
 
-    def edit_in_background(self, label: str, change: Callable[[Study], Study]) -> None:
-        """Changes are made in the order asked for. One that the study moves on from meanwhile is dropped."""
-        self._slow_edits.append((label, change))
+    def edit_in_background(
+        self, label: str, change: Callable[[Study], Study], offer: Callable[[Study], None] | None = None
+    ) -> None:
+        """Changes are made in the order asked for. One that the study moves on from meanwhile is dropped.
+
+        `offer` takes the changed study in place of the document, to ask before it is kept.
+        """
+        self._slow_edits.append((label, change, offer or partial(self.edit, label)))
         if len(self._slow_edits) == 1:
             self._start_slow_edit()
 
     def _start_slow_edit(self) -> None:
-        (label, change), step, study = self._slow_edits[0], self.history.current, self.study
+        (label, change, keep), step, study = self._slow_edits[0], self.history.current, self.study
         asked = self._slow_edits[0]
 
         def finish(outcome: Study | EcgiError) -> None:
@@ -136,7 +142,7 @@ class Document(QObject):
                 return
             del self._slow_edits[0]
             if isinstance(outcome, Study) and step is self.history.current:
-                self.edit(label, outcome)
+                keep(outcome)
             else:
                 self._slow_edits.clear()
                 self.changed.emit()

@@ -1,6 +1,8 @@
 """What a reader does to the study's maps and to the groups of beats behind them."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from ecgi_core import Study
@@ -8,7 +10,14 @@ from ecgi_core.intake import with_recording_added
 from ecgi_core.io import NO_OPTIONS
 from ecgi_core.model import BeatMove
 from ecgi_core.signals import Rhythm, chosen_group
-from ecgi_core.study import free_name, prepared, with_beat_moved, with_new_map, with_proposed_maps
+from ecgi_core.study import (
+    doubtful_joins,
+    free_name,
+    prepared,
+    with_beat_moved,
+    with_new_map,
+    with_proposed_maps,
+)
 from ecgi_viewer.document.document import Document
 
 _LOOKING = object()
@@ -45,12 +54,22 @@ class MapEditor:
 
         self._document.try_edit("Adding a Map", added)
 
-    def add_recording(self, path: Path) -> None:
+    def add_recording(self, path: Path, ask: Callable[[list[str], Callable[[], None]], None]) -> None:
+        """`ask` is given any new doubts about whose ECG it is, and what to call if it may join."""
+        label, agreed = "Adding a Recording", doubtful_joins(self._document.study)
+
         def added(study: Study) -> Study:
             study = prepared(with_recording_added(study, free_name(study), path, NO_OPTIONS))
             return with_proposed_maps(study)
 
-        self._document.edit_in_background("Adding a Recording", added)
+        def offer(study: Study) -> None:
+            join = partial(self._document.edit, label, study)
+            if doubts := [doubt for doubt in doubtful_joins(study) if doubt not in agreed]:
+                ask(doubts, join)
+            else:
+                join()
+
+        self._document.edit_in_background(label, added, offer)
 
     def move(self, beat_ms: float, into_ms: float, *, with_its_group: bool) -> None:
         label, move = (

@@ -11,7 +11,7 @@ from ecgi_core import InputError, Study, anonymised
 from ecgi_core.anatomy import layout_of
 from ecgi_core.io import built_in_layouts, layout_named, without_flags, write_electrodes, write_layout
 from ecgi_core.model import Layout, belts
-from ecgi_core.study import with_layout
+from ecgi_core.study import electrode_warnings, with_layout
 from ecgi_viewer.actions import Actions
 from ecgi_viewer.dialogs.files import choose_to_open, choose_to_save, name_filter
 from ecgi_viewer.document.electrode_editor import ElectrodeEditor, Scope
@@ -192,9 +192,7 @@ class ElectrodesSidebar(Sidebar):
             )
         ]
         rows += [("Metal", f"{markers} on the skin")] if study.scan else []
-        self.facts.show_facts(
-            rows, [without_flags(warning) for warning in study.warnings if "electrode" in warning]
-        )
+        self.facts.show_facts(rows, [without_flags(warning) for warning in electrode_warnings(study)])
         notes = study.sources["electrodes"].notes if "electrodes" in study.sources else ()
         self._notes.show_facts((), [without_flags(note) for note in notes], "muted")
         self.place.setEnabled(study.torso is not None)

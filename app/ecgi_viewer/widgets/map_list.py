@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
@@ -83,7 +82,7 @@ class MapList(QWidget):
         self,
         document: Document,
         display: Display,
-        choose_file: Callable[[QWidget, Callable[[Path], None]], None],
+        choose_file: Callable[[QWidget, MapEditor], None],
     ) -> None:
         super().__init__()
         self._document, self._display, self._editor = document, display, MapEditor(document)
@@ -116,7 +115,7 @@ class MapList(QWidget):
             menu.addAction(
                 "One beat of this shape", partial(editor.add, summary.beat.members_ms[0], single=True)
             )
-        menu.addAction("Another recording…", partial(self._choose_file, self, editor.add_recording))
+        menu.addAction("Another recording…", partial(self._choose_file, self, editor))
         menu.popup(self.add.mapToGlobal(self.add.rect().bottomLeft()))
 
     def _ask_name(self) -> None:

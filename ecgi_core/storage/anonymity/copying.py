@@ -10,10 +10,10 @@ from ecgi_core.storage.anonymity.allowed import LEAD_FIELDS, rules
 from ecgi_core.storage.anonymity.lead_names import is_plain, new_names
 from ecgi_core.storage.anonymity.scrubbing import scrubber
 from ecgi_core.storage.anonymity.walk import filtered, texts_in
-from ecgi_core.study import BeatMap, Study, checked
+from ecgi_core.study import BeatMap, Study, checked, doubtful_joins
 
 TITLE = "Anonymous study"
-_TWO_PATIENTS = "The scan and the ECG name different patients."
+_DOUBTFUL_JOIN = "The original's inputs were not all shown to be of one patient, in one frame of reference."
 _MAP_NAME = re.compile(r"(?:Map|Paced|Early|Narrow|Wide) \d\d?")
 _CAPTION = re.compile(r"At \d{1,4}(?:\.\d)? ms")
 """Both as the product gives them."""
@@ -74,9 +74,8 @@ def _warnings(copy: Study, original: Study) -> tuple[str, ...]:
         warnings = checked(copy).warnings
     except InputError as error:
         warnings = (str(error),)
-    scan, recordings = original.scan, [each.recording for each in original.maps if each.recording]
-    is_mixed = scan is not None and any(scan.patient.differs_from(each.patient) for each in recordings)
-    return (_TWO_PATIENTS,) * (is_mixed or _TWO_PATIENTS in original.warnings) + warnings
+    is_mixed = bool(doubtful_joins(original))
+    return (_DOUBTFUL_JOIN,) * (is_mixed or _DOUBTFUL_JOIN in original.warnings) + warnings
 
 
 def anonymised(study: Study, *, keep_text: bool | Collection[str] = False) -> Study:

@@ -226,4 +226,4 @@ def test_text_is_kept_only_as_asked(known):
 def test_a_copy_still_warns_of_two_patients(example):
     study = replace(example, scan=scan_of("Müller"))
     study = study.with_map(recording=replace(study.recording, patient=Patient(SECRET, "7")))
-    assert "The scan and the ECG name different patients." in ecgi_core.anonymised(study).warnings
+    assert "not all shown to be of one patient" in ecgi_core.anonymised(study).warnings[0]
