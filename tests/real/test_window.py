@@ -1,6 +1,6 @@
 import numpy as np
 from PySide6.QtGui import QImage
-from PySide6.QtWidgets import QDialogButtonBox
+from PySide6.QtWidgets import QDialogButtonBox, QMessageBox
 
 from ecgi_viewer.dialogs.importing import ImportDialog
 from tests.window import changed_share, choose_next, coloured_share, pixels_of
@@ -55,6 +55,7 @@ def test_from_a_zip_of_dicom_and_a_recording_to_the_four_maps(data, user, exampl
     user.settle()
     assert not dialog.rows["scan"].series.currentItem().icon().isNull()
     user.click(dialog.buttons.button(QDialogButtonBox.StandardButton.Ok))
+    assert "The ECG names no patient" in user.answer(QMessageBox.StandardButton.Yes)
     soft_tissue = user.sees(window.anatomy.axial)
     assert (soft_tissue.min(axis=2) > 80).mean() > 0.1
     choose_next(window.anatomy.sidebar.window_preset)
