@@ -182,11 +182,10 @@ class Review:
             found += method_words(study, "dipole")
         if self.rival and not isinstance(self.rival, TruthOnShow):
             with suppress(InputError):
-                found += comparison_words(
-                    comparison_of(
-                        study, self.on_show.timing_method, self.rival.study, self.rival.timing_method
-                    )
+                compared = comparison_of(
+                    study, self.on_show.timing_method, self.rival.study, self.rival.timing_method
                 )
+                found = comparison_words(compared) + found
             theirs = method_words(self.rival.study, self.rival.timing_method).warnings
             found += Words(
                 warnings=tuple(f"The other: {each}" for each in theirs if each not in found.warnings)
