@@ -30,9 +30,8 @@ def with_recording_added(study: Study, name: str, path: Path, options: ReadOptio
     # The same file again is the same recording: stored once, and with its leads and groups as corrected.
     for index, each in enumerate(study.maps):
         if each.recording and each.recording.holds_the_same_as(recording):
-            return with_new_map(
-                study.showing(index), name, replace(each.preparation, beat_at_ms=None, single=False)
-            )
+            preparation = replace(each.preparation, beat_at_ms=None, single=False)
+            return with_new_map(study.showing(index), name, preparation).with_map(source=source)
     added = with_new_map(study, name, Preparation())
     return checked(added.with_map(recording=recording, source=source, truth=None))
 
@@ -58,6 +57,10 @@ def add_map(
     """
     was_shown, study = study.shown, study.showing(0)
     if ecg is None:
+        if any(each is not None for each in (rate_hz, unit, variable, orientation)):
+            raise InputError(
+                "A rate, unit, variable or orientation describes a new ECG file, and none is given."
+            )
         study = with_new_map(study, name, study.preparation)
     else:
         options = ReadOptions(rate_hz=rate_hz, unit=unit, variable=variable, orientation=orientation)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from operator import attrgetter
 
 import numpy as np
 
@@ -123,7 +124,8 @@ class Recording(Signals):
     """
 
     def holds_the_same_as(self, other: "Recording") -> bool:
-        is_alike = (self.channels, self.rate_hz) == (other.channels, other.rate_hz)
+        stated = attrgetter("channels", "rate_hz", "marked_bad", "patient", "recorded_at")
+        is_alike = stated(self) == stated(other)
         return is_alike and np.array_equal(self.signals_mv, other.signals_mv, equal_nan=True)
 
 

@@ -110,7 +110,7 @@ def test_a_result_that_arrives_after_a_save_is_unsaved(user, example, tmp_path):
     assert not document.is_modified
 
 
-def test_the_commands_add_solve_export_and_report_maps(ecgi, raw_example, tmp_path):
+def test_the_commands_add_solve_export_and_report_maps(ecgi, raw_example, example_folder, tmp_path):
     path = tmp_path / "study.ecgi"
     ecgi_core.save_study(ecgi_core.prepare_beat(raw_example), path)
     assert ecgi("add-map", path, "--name", "PVC 1", "--group", "1")[0] == 0
@@ -136,3 +136,5 @@ def test_the_commands_add_solve_export_and_report_maps(ecgi, raw_example, tmp_pa
         text in whole for text in ("Map 1; 25 beats", "PVC 1; 8 beats", "No origin", "Starts at", "A. Reader")
     )
     assert ("Starts at" in one, "Map 1" in one) == (True, False)
+    ecgi("add-map", path, "--name", "Paced", "--ecg", example_folder / "ecg.hea")
+    assert "Recording ecg.hea" in report("--map", "Paced")

@@ -59,7 +59,8 @@ class Words:
 
 def study_notes(study: Study) -> list[str]:
     """What was assumed or mended in reading each file."""
-    return [f"{source.file_name}: {note}" for source in study.all_sources.values() for note in source.notes]
+    notes = (f"{source.file_name}: {note}" for source in study.all_sources.values() for note in source.notes)
+    return list(dict.fromkeys(notes))
 
 
 def beat_words(study: Study) -> Words:
@@ -76,7 +77,7 @@ def beat_words(study: Study) -> Words:
     if beat.members_ms:
         rows.insert(0, ("Made of", averaging_words(beat)))
     left_out = (
-        [f"Left out of every map: {counted(len(beat.unusable), 'lead')} ({listed(beat.unusable)})."]
+        [f"Left out of this map: {counted(len(beat.unusable), 'lead')} ({listed(beat.unusable)})."]
         if beat.unusable
         else []
     )

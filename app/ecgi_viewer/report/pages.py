@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import QPointF, QRectF
 from PySide6.QtGui import QPainter
 
-from ecgi_core import InputError, Progress
+from ecgi_core import InputError, Progress, Study
 from ecgi_core.io import without_flags
 from ecgi_core.model import SILENT
 from ecgi_core.study import METHODS
@@ -125,7 +125,7 @@ def _first_page(snapshot: Snapshot, width: float, height: float) -> tuple[list[B
     who = [
         ("Patient", patient.name or "not stated"),
         ("ID", patient.id or "not stated"),
-        ("Recording", study.title),
+        ("Recording", _recording_name(study)),
     ]
     stated = {
         "Recorded": date_words(study.recorded_at),
@@ -223,3 +223,9 @@ def _bookmarks(snapshot: Snapshot, width: float, height: float, progress: Progre
         )
         blocks += [stacked([title, *words[:3], maps, beat]), *words[3:]]
     return blocks
+
+
+def _recording_name(study: Study) -> str:
+    """The study is named after its first recording."""
+    is_first = study.recording is study.maps[0].recording
+    return study.title if is_first or not study.map.source else study.map.source.file_name

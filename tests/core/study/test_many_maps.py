@@ -110,8 +110,11 @@ def test_another_recording_must_be_this_patients_on_these_electrodes(both, examp
         np.linalg.norm(ecgi_core.result_arrays(study, map="Paced")["origin_mm"] - example.truth.origin_mm)
         < 10
     )
-    again = ecgi_core.add_map(study, "Again", ecg=example_folder / "ecg.hea")
+    again = ecgi_core.add_map(study, "Again", ecg=example_folder / "ecg.hea", rate_hz=500)
     assert again.maps[3].recording is again.maps[2].recording
+    assert any("own rate" in note for note in again.maps[3].source.notes)
+    with pytest.raises(InputError, match="none is given"):
+        ecgi_core.add_map(study, "Scaled", unit="uV")
     rows = np.random.default_rng(0).normal(size=(500, 3))
     np.savetxt(tmp_path / "few.csv", rows, delimiter=",", header="E1,E2,E3", comments="")
     with pytest.raises(InputError, match="lacks the channels E4"):
