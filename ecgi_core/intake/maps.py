@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from ecgi_core.io import FilePath, ReadOptions, naming, read_recording
+from ecgi_core.io import NO_OPTIONS, FilePath, ReadOptions, naming, read_recording
 from ecgi_core.model import SILENT, InputError, Preparation, Progress, Recording, listed, name_key
 from ecgi_core.study import Source, Study, checked, on_beat_at, on_group, prepared, with_new_map
 
@@ -56,14 +56,14 @@ def add_map(
     file lacks.
     """
     was_shown, study = study.shown, study.showing(0)
+    options = ReadOptions(rate_hz=rate_hz, unit=unit, variable=variable, orientation=orientation)
     if ecg is None:
-        if any(each is not None for each in (rate_hz, unit, variable, orientation)):
+        if options != NO_OPTIONS:
             raise InputError(
                 "A rate, unit, variable or orientation describes a new ECG file, and none is given."
             )
         study = with_new_map(study, name, study.preparation)
     else:
-        options = ReadOptions(rate_hz=rate_hz, unit=unit, variable=variable, orientation=orientation)
         study = with_recording_added(study, name, Path(ecg), options)
     if study.recording is None:
         raise InputError("The study has no ECG.")

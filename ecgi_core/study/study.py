@@ -123,6 +123,11 @@ class Study:
         return ({"ecg": self.map.source} if self.map.source else {}) | dict(self.sources)
 
     @property
+    def sources_of_all_maps(self) -> list[Source]:
+        """What the maps share, and each map's ECG."""
+        return [*self.sources.values(), *(each.source for each in self.maps if each.source)]
+
+    @property
     def patient(self) -> Patient:
         if self.typed.patient is not None:
             return self.typed.patient

@@ -197,11 +197,7 @@ def _open_for(arguments: Namespace) -> Study:
     study, out = ecgi_core.open_study(arguments.study), arguments.out
     if out.is_file() and out.samefile(arguments.study):
         raise InputError(f"{out} is the study itself, so it is not replaced. Choose another name.")
-    if out.is_file() and legible(out.name) in {
-        source.file_name
-        for source in (*study.sources.values(), *(each.source for each in study.maps))
-        if source
-    }:
+    if out.is_file() and legible(out.name) in {source.file_name for source in study.sources_of_all_maps}:
         raise InputError(
             f"{out} has the name of one of the study's inputs, so it is not replaced. Choose another name."
         )

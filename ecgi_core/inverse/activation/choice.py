@@ -45,12 +45,13 @@ def explain(chest: Chest, target: Target, waves: Waves, progress: Progress = SIL
     search = Search(chest.sources, chest.search_fields, target)
     refinement = Refinement(chest.sources, chest.delays, chest.fields, target)
     found = _searched(chest, search, progress)
-    starting = np.array([matches.surprises[0] for matches in found]) + prices(waves)
+    priced = prices(waves)
+    starting = np.array([matches.surprises[0] for matches in found]) + priced
     is_narrow = waves.qrs.duration_ms < NARROW_QRS_MS and not waves.is_paced
 
     followed: list[tuple[float, Explanation, Fits]] = []
     for at in np.flatnonzero(starting <= starting.min() + _WITHIN_REACH).tolist():
-        each, matches, price = EXPLANATIONS[at], found[at], prices(waves)[at]
+        each, matches, price = EXPLANATIONS[at], found[at], priced[at]
         fits = refinement.of(
             matches.one_a_place(ANY_FOCUS)[:_REFINED_PLACES]
             if each.name == FOCUS

@@ -64,7 +64,7 @@ def _names(study: Study, labels: Iterable[str]) -> set[str]:
     people = [study.typed.read_by, tags.get("PatientName", ""), *texts_in(study, {Patient: ["name"]})]
     numbers = [tags.get("PatientID", ""), *texts_in(study, {Patient: ["id"]})]
     numbers += [each for key in ("AccessionNumber", "StudyID") if len(each := tags.get(key, "")) > 2]
-    sources = [each for each in (*study.sources.values(), *(each.source for each in study.maps)) if each]
+    sources = study.sources_of_all_maps
     # Often only a folder, a file, a variable or a lead is named after the patient.
     titles = [*labels, *(name for each in sources for name in _CITED.findall(" ".join(each.notes)))]
     titles += [each.file_name for each in sources if not each.is_layout]

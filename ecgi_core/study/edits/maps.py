@@ -58,11 +58,9 @@ def with_new_map(study: Study, name: str, preparation: Preparation) -> Study:
 
 def rename_map(study: Study, map: str, name: str) -> Study:
     """A copy of the study with that map renamed."""
-    own = study.maps[study.index_of(map)]
-    name = _checked_name(name, [each for each in study.maps if each is not own])
-    return replace(
-        study, maps=tuple(replace(each, name=name) if each is own else each for each in study.maps)
-    )
+    named = study.showing(study.index_of(map))
+    name = _checked_name(name, [each for each in study.maps if each is not named.map])
+    return named.with_map(name=name).showing(study.shown)
 
 
 def remove_map(study: Study, map: str) -> Study:
